@@ -1,0 +1,13 @@
+"""Names for the array types in signatures."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+Fields = dict[str, NDArray[Any]]
+"""Output fields by name, each with one row for each point."""

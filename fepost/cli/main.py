@@ -1,0 +1,76 @@
+"""The `fepost` command."""
+
+import argparse
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+import fepost
+from fepost.errors import FepostWarning, InputError
+
+COMMANDS = {
+    "run": "assess a result, and write its life field",
+    "demo": "assess the sample notched bar",
+    "inspect": "show what fepost finds in a result",
+    "view": "look at a written result",
+    "path": "plot a criterion along a focus path",
+    "calibrate": "find the critical distance from notched tests",
+    "materials": "list, show or fit materials",
+    "compare": "plot predicted against observed lives",
+    "paraview-plugin": "write the ParaView plug-in",
+}
+"""Each is a module of this package with `add_arguments(parser)` and `main(arguments)`."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = list(sys.argv[1:] if argv is None else argv)
+    parser = _parser(argv[0] if argv else None)
+    arguments = parser.parse_args(argv)
+    if arguments.command is None:
+        parser.print_help()
+        return 0
+    if argv == sys.argv[1:]:
+        # A batch system's stop signal then cleans up as Ctrl-C does.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            arguments.main(arguments)
+    except InputError as error:
+        print(f"fepost: error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("fepost: error: out of memory. Give a smaller --memory.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("fepost: interrupted. No output was left half written.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: object) -> None:
+    source = "" if issubclass(category, FepostWarning) else f"{category.__name__}: "
+    print(f"fepost: warning: {source}{message}", file=sys.stderr)
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    """Only the chosen command is imported, which keeps `--help` quick."""
+    parser = argparse.ArgumentParser(
+        prog="fepost", description="Fatigue life and damage from finite-element results."
+    )
+    parser.add_argument("--version", action="version", version=f"fepost {fepost.__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        # With abbreviations allowed, a new flag could break a user's script.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"fepost.cli.{name.replace('-', '_')}")
+            module.add_arguments(command)
+            command.set_defaults(main=module.main)
+    return parser

@@ -1,0 +1,63 @@
+"""`fepost run`."""
+
+import argparse
+import json
+from pathlib import Path
+
+from fepost.cli.arguments import add_job_arguments, job_file, job_of
+from fepost.errors import InputError
+from fepost.job import Job
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        metavar="FILE",
+        help="write the fields: .vtu, .e, .xdmf, .vtkhdf or .csv (may be repeated)",
+    )
+    parser.add_argument("--report", metavar="FILE", help="write a self-contained HTML report")
+    parser.add_argument("--json", action="store_true", help="print the summary as one JSON object")
+    add_job_arguments(parser)
+
+
+def main(arguments: argparse.Namespace) -> None:
+    job = job_of(arguments, output=arguments.output, report=arguments.report)
+    run_job(job, arguments.json, job_file(arguments))
+
+
+def run_job(job: Job, as_json: bool = False, origin: Path | None = None) -> None:
+    from fepost.assessment import run_assessment
+    from fepost.cli.console import progress_bars
+    from fepost.cli.summary import print_summary
+
+    material = job.required_material()
+    targets = [*job.output, *filter(None, [job.report])]
+    given = [material, *job.region_materials.values(), *filter(None, [origin])]
+    _check_targets(job, targets, given)
+    with progress_bars():
+        model = job.read()
+        _check_targets(job, targets, list(model.inputs))
+        result = run_assessment(model, material, job.options)
+        for path in job.output:
+            result.save(path)
+        if job.report:
+            result.report(job.report)
+    if as_json:
+        print(json.dumps(result.record | {"written": list(map(str, targets))}, indent=2))
+    else:
+        print_summary(result.record, targets)
+
+
+def _check_targets(job: Job, targets: list[Path], inputs: list[Path]) -> None:
+    """Refuse a bad output before the work, not after it."""
+    from fepost.discovery import writer_for
+    from fepost.files import check_output
+
+    for path in targets:
+        check_output(path, [*inputs, *job.results])
+    for path in job.output:
+        writer_for(path)
+    if len({path.resolve() for path in targets}) < len(targets):
+        raise InputError("Two outputs have the same name. Give each its own.")

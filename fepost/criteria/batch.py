@@ -1,0 +1,71 @@
+"""What a criterion is given."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The repeating history of some points: finite, C-contiguous float64, in MPa.
+
+    The last step is followed by the first. With `loads`, the rows are unit cases and the history
+    is their superposition; `stress` and `strain` give the steps in either case.
+    """
+
+    stress_rows: Floats
+    """(point, row, 6)."""
+    strain_rows: Floats | None
+    weights: Floats
+    """(step,): each step's share of the time. They add up to 1."""
+    variable: bool = False
+    """Whether cycles must be counted. If not, the steps are one cycle."""
+    gate: float = 0.0
+    """Cycles under this fraction of the largest range are dropped."""
+    loads: Floats | None = None
+    """(step, row)."""
+    normals: Floats | None = None
+    """(point, 3): the free surface's normal, zero off it. Given only with the `planes` option."""
+
+    def __len__(self) -> int:
+        return len(self.stress_rows)
+
+    @cached_property
+    def stress(self) -> Floats:
+        """(point, step, 6)."""
+        return self._steps(self.stress_rows)
+
+    @cached_property
+    def strain(self) -> Floats:
+        """(point, step, 6), for a criterion that says that it needs strain."""
+        assert self.strain_rows is not None
+        return self._steps(self.strain_rows)
+
+    def _steps(self, rows: Floats) -> Floats:
+        return rows if self.loads is None else self.loads @ rows
+
+    def with_steps(self, stress: Floats, strain: Floats | None) -> Batch:
+        """The same points with other histories, given step by step."""
+        return replace(self, stress_rows=stress, strain_rows=strain, loads=None)
+
+    def scaled(self, factors: Floats) -> Batch:
+        """Each point's history times its factor."""
+        factors = factors[:, None, None]
+        strain = None if self.strain_rows is None else self.strain_rows * factors
+        return replace(self, stress_rows=self.stress_rows * factors, strain_rows=strain)
+
+    def subset(self, points: Ints | Mask | slice) -> Batch:
+        def of(values: Floats | None) -> Floats | None:
+            return None if values is None else np.ascontiguousarray(values[points])
+
+        return replace(
+            self,
+            stress_rows=np.ascontiguousarray(self.stress_rows[points]),
+            strain_rows=of(self.strain_rows),
+            normals=of(self.normals),
+        )

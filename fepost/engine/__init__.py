@@ -1,0 +1,1 @@
+"""Cuts nodes into chunks and runs them, on threads or on Dask."""

@@ -1,0 +1,137 @@
+"""A model's stored histories, and batches of them for a criterion."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints, Mask
+from fepost.compiled import kernel
+from fepost.criteria.batch import Batch
+from fepost.engine.gather import Sampling, at_nodes, flattened, gather
+from fepost.engine.storage import Stored, store
+from fepost.errors import InputError
+from fepost.histories import SuperposedHistory
+from fepost.loading.cycle import Cycle
+from fepost.model import Model
+from fepost.options.running import RunOptions
+
+_MOST_STRAINED, _SPREAD = 48, 160
+_SAMPLED_VALUES = 500_000
+"""Node-steps in the sample at most, so that a long history takes no more memory."""
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """Stress and strain over a range of steps. Small to pickle when they are on disk."""
+
+    stress: Stored
+    strain: Stored | None
+    steps: range
+    rows: range
+    """Of the stores: the steps, or with `loads` the unit cases."""
+    loads: Floats | None
+    weights: Floats
+    variable: bool = False
+    gate: float = 0.0
+    to_mpa: float = 1.0
+
+    @classmethod
+    def read(cls, model: Model, steps: range, options: RunOptions) -> Histories:
+        tensors = [history for history in (model.stress, model.strain) if history is not None]
+        loads, rows = None, steps
+        if isinstance(model.stress, SuperposedHistory):
+            loads = model.stress.loads[steps.start : steps.stop]
+            tensors = [getattr(history, "cases", history) for history in tensors]
+            rows = range(loads.shape[1])
+        stress, *strain = store(tensors, rows, options)
+        weights = np.full(len(steps), 1 / len(steps))
+        return cls(stress, next(iter(strain), None), steps, range(len(rows)), loads, weights)
+
+    def over(self, cycle: Cycle, gate: float, to_mpa: float) -> Histories:
+        """Narrowed to the steps that repeat, and converted to MPa."""
+        kept = slice(cycle.steps.start - self.steps.start, cycle.steps.stop - self.steps.start)
+        return replace(
+            self,
+            steps=cycle.steps,
+            rows=self.rows[kept] if self.loads is None else self.rows,
+            loads=None if self.loads is None else self.loads[kept],
+            weights=cycle.weights,
+            variable=cycle.variable,
+            gate=gate,
+            to_mpa=to_mpa,
+        )
+
+    def batch(self, sampling: Sampling, normals: Floats | None = None) -> Batch:
+        """The sampled points' histories, which may yet hold NaN."""
+        stress = gather(self.stress.array(), self.rows, sampling, self.to_mpa)
+        strain = self.strain and gather(self.strain.array(), self.rows, sampling, 1.0)
+        return Batch(stress, strain, self.weights, self.variable, self.gate, self.loads, normals)
+
+    def sample(self, among: Mask) -> Batch:
+        """The most strained nodes that have data, in that order, then a spread of the others."""
+        excursion = self._excursions()
+        candidates = np.flatnonzero(among & np.isfinite(excursion))
+        if len(candidates):
+            batch = self.batch(at_nodes(self._pick(candidates, excursion), len(among)))
+            batch = batch.subset(finite_points(batch))
+            if len(batch):
+                return batch
+        raise InputError(
+            "No node has finite stress and strain in every step. Check the result for NaN values, "
+            "and choose the steps that have data with `steps`."
+        )
+
+    def _pick(self, candidates: Ints, excursion: Floats) -> Ints:
+        most = min(_MOST_STRAINED, len(candidates))
+        top = candidates[np.argpartition(-excursion[candidates], most - 1)[:most]]
+        top = top[np.lexsort((top, -excursion[top]))]
+        spread = np.setdiff1d(candidates[:: max(1, len(candidates) // _SPREAD)], top)
+        return np.concatenate([top, spread])[: max(8, _SAMPLED_VALUES // len(self.steps))]
+
+    def _excursions(self) -> Floats:
+        """For each node, a measure of how far its strain (or else stress) moves."""
+        values = (self.strain or self.stress).array()
+        if self.loads is not None:
+            spread = np.atleast_2d(np.cov(self.loads.T, bias=True))
+            return np.asarray(np.einsum("nik,ij,njk->n", values, spread, values))
+        return _farthest_from_start(*flattened(values), len(values), len(self.rows))
+
+
+def finite_points(batch: Batch) -> Mask:
+    rows = [rows for rows in (batch.stress_rows, batch.strain_rows) if rows is not None]
+    return np.asarray(np.isfinite(sum(_sums(values) for values in rows)))
+
+
+@kernel
+def _sums(rows: Floats) -> Floats:
+    flat = rows.reshape(rows.shape[0], rows.shape[1] * 6)
+    sums = np.empty(len(flat))
+    for point in range(len(flat)):
+        total = 0.0
+        for k in range(flat.shape[1]):
+            total += flat[point, k]
+        sums[point] = total
+    return sums
+
+
+@kernel
+def _farthest_from_start(
+    flat: Floats, node_stride: int, step_stride: int, n_nodes: int, n_steps: int
+) -> Floats:
+    """The greatest squared distance from the first step (from zero, if there is only one)."""
+    farthest = np.zeros(n_nodes)
+    tile = 512 if node_stride < step_stride else 1
+    origin = 1.0 if n_steps > 1 else 0.0
+    for first in range(0, n_nodes, tile):
+        for step in range(n_steps):
+            for node in range(first, min(first + tile, n_nodes)):
+                start = np.uint64(node * node_stride)
+                at = start + np.uint64(step * step_stride)
+                distance = 0.0
+                for k in range(6):
+                    distance += (flat[at + np.uint64(k)] - origin * flat[start + np.uint64(k)]) ** 2
+                if distance > farthest[node] or distance != distance:
+                    farthest[node] = distance
+    return farthest

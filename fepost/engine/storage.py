@@ -1,0 +1,121 @@
+"""Where histories are kept during a run: in memory, or in a scratch file."""
+
+import mmap
+import shutil
+import tempfile
+import weakref
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.errors import InputError
+from fepost.histories import History, StepHistory
+from fepost.options.running import RunOptions
+from fepost.progress import track
+
+
+class InMemory:
+    def __init__(self, values: Floats) -> None:
+        self._values = values
+
+    @classmethod
+    def empty(cls, shape: tuple[int, int, int], dtype: Any) -> "InMemory":
+        return cls(np.empty((shape[1], shape[0], 6), dtype).transpose(1, 0, 2))
+
+    def write(self, step: int, values: Floats) -> None:
+        self._values[:, step] = values
+
+    def array(self) -> Floats:
+        """(node, step, 6), contiguous either by node or by step."""
+        return self._values
+
+
+class OnDisk:
+    """Steps one after another in a file, which goes when this object does.
+
+    Chunks of nodes are transposed as they are read, in cache, so no pass rewrites the file.
+    Unless workers must find it, the file has no name, and even a killed run leaves nothing.
+    """
+
+    def __init__(self, shape: tuple[int, int, int], dtype: Any, folder: Path, named: bool) -> None:
+        self._shape, self._dtype = shape, np.dtype(dtype)
+        create: Any = tempfile.NamedTemporaryFile if named else tempfile.TemporaryFile
+        file = create(prefix="fepost-", suffix=".scratch", dir=folder.resolve())
+        self._file: IO[bytes] | None = file
+        self._path = Path(file.name) if named else None
+        self.close = weakref.finalize(self, file.close)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_shape": self._shape, "_dtype": self._dtype, "_path": self._path, "_file": None}
+
+    def write(self, step: int, values: Floats) -> None:
+        assert self._file is not None
+        data = np.ascontiguousarray(values, self._dtype)
+        self._file.seek(step * data.nbytes)
+        self._file.write(data.data)
+        self._file.flush()
+
+    def array(self) -> Floats:
+        """(node, step, 6). Each call maps the file anew, so that pages read are let go again."""
+        if self._file is not None:
+            mapped = mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ)
+        else:
+            assert self._path is not None
+            with self._path.open("rb") as file:
+                mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        n_nodes, n_steps, _ = self._shape
+        return np.frombuffer(mapped, self._dtype).reshape(n_steps, n_nodes, 6).transpose(1, 0, 2)
+
+
+Stored = InMemory | OnDisk
+
+
+def store(
+    histories: Sequence[History], steps: range, options: RunOptions | None = None
+) -> list[Stored]:
+    """Read these steps of the histories, each file once, and keep them within the budget."""
+    options = options or RunOptions()
+    shared = options.scheduler is not None
+    if not shared and not any(isinstance(history, StepHistory) for history in histories):
+        kept = slice(steps.start, steps.stop)
+        return [InMemory(np.ascontiguousarray(history[:, kept])) for history in histories]
+
+    stores: list[Stored] = []
+    for index, step in enumerate(track(steps, "Reading steps", len(steps))):
+        values = [
+            history.read_step(step) if isinstance(history, StepHistory) else history[:, step]
+            for history in histories
+        ]
+        try:
+            stores = stores or _make_room(values, len(steps), options)
+            for stored, step_values in zip(stores, values, strict=True):
+                stored.write(index, step_values)
+        except OSError as error:
+            raise InputError(
+                f"{_scratch_folder(options)}: the scratch file cannot be written "
+                f"({error.strerror}). Give another `scratch` folder, or more `memory`."
+            ) from error
+    return stores
+
+
+def _scratch_folder(options: RunOptions) -> Path:
+    return options.scratch or Path(tempfile.gettempdir())
+
+
+def _make_room(first_step: list[Floats], n_steps: int, options: RunOptions) -> list[Stored]:
+    shape = (len(first_step[0]), n_steps, 6)
+    size = n_steps * sum(values.nbytes for values in first_step)
+    shared = options.scheduler is not None
+    if size <= options.memory and not shared:
+        return [InMemory.empty(shape, values.dtype) for values in first_step]
+    folder = _scratch_folder(options)
+    free = shutil.disk_usage(folder).free
+    if size > free:
+        raise InputError(
+            f"{folder}: the histories need {size / 1e6:,.0f} MB of scratch space, and "
+            f"{free / 1e6:,.0f} MB is free. Give another `scratch` folder, or more `memory`."
+        )
+    return [OnDisk(shape, values.dtype, folder, named=shared) for values in first_step]

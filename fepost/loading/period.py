@@ -1,0 +1,156 @@
+"""Finds the last period of a history whose end repeats."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats, Mask
+from fepost.notes import Notes
+
+_TOLERANCES = (0.015, 0.05)
+"""Steps this close, as a share of the range, are alike. The second is for a history that drifts."""
+_LEAST_MATCH = 0.25
+"""The share of a period over which the end must repeat: the rest may still be the transient."""
+_LIKE_PEAKS = 0.25
+_STABLE = 0.02
+
+
+class _Repeat(NamedTuple):
+    before: int
+    """The step at which the history was last in its final state."""
+    matched: int
+    """How many of the last steps repeat those one period earlier."""
+    clock: Floats
+
+
+def moves(history: Floats) -> Mask:
+    """Which intervals between the steps of (node, step, 6) are no holds."""
+    change = abs(np.diff(history, axis=1)).max(axis=(0, 2), initial=0)
+    return np.asarray(change > 1e-4 * change.max() + 1e-12 * abs(history).max(initial=0))
+
+
+def find_period(watched: list[Floats], times: Floats | None, notes: Notes) -> int:
+    """The first step of the last period, or 0 if the whole history must be assessed.
+
+    `watched` holds the stress, and the strain if any, of the most strained nodes: (node, step, 6).
+    """
+    moving = moves(watched[0])
+    if not moving.any():
+        return 0
+    # Rests are cut out, so that their length does not hide a period.
+    steps = np.flatnonzero(np.append(True, moving))
+    watched = [history[:, steps] for history in watched]
+    clocks = [np.arange(len(steps), dtype=np.float64)]
+    if times is not None:
+        clocks.append(np.append(0, np.cumsum(np.diff(times)[moving])))
+
+    path = watched[0].transpose(1, 0, 2).reshape(len(steps), -1)
+    first_peak = _end_of_first_loading(path)
+    path = path / max(np.ptp(path[min(first_peak, len(path) - 2) :], axis=0).max(), 1e-300)
+    for tolerance in _TOLERANCES:
+        repeats = [_longest_repeat(path, clock, tolerance) for clock in clocks]
+        repeat = max(filter(None, repeats), key=lambda found: found.matched, default=None)
+        if repeat is not None:
+            break
+    else:
+        return 0
+
+    unlike = [_unlike_peaks(history, repeat, first_peak) for history in watched]
+    greater, smaller = np.max(unlike, axis=0)
+    if max(greater, smaller) > _LIKE_PEAKS:
+        notes.assume(
+            "The end of the history repeats, but earlier peaks are unlike its own, so no step was "
+            "dropped. If they are only a transient, choose the steps with `steps`."
+        )
+        return 0
+    if greater > 0.05:
+        notes.warn(
+            f"The dropped steps have peaks up to {greater:.0%} beyond those of the last period. "
+            "If they are part of the service load, give `steps = all`."
+        )
+    _check_stable(path, repeat, first_peak, notes)
+    return int(steps[repeat.before + 1])
+
+
+def _end_of_first_loading(path: Floats) -> int:
+    distance = np.linalg.norm(path - path[0], axis=1)
+    falling = np.flatnonzero(np.diff(distance) < 0)
+    return int(falling[0]) if len(falling) else len(path) - 1
+
+
+def _mismatch(path: Floats, clock: Floats, before: int, steps: slice) -> Floats:
+    """How far each of these steps is from the history one period earlier."""
+    position = np.interp(clock[steps] - (clock[-1] - clock[before]), clock, np.arange(len(clock)))
+    lower = np.minimum(position.astype(int), len(clock) - 2)
+    earlier = path[lower] + (position - lower)[:, None] * (path[lower + 1] - path[lower])
+    return np.asarray(abs(path[steps] - earlier).max(axis=1))
+
+
+def _matched_steps(path: Floats, clock: Floats, before: int, tolerance: float) -> int:
+    period = clock[-1] - clock[before]
+    first = int(np.searchsorted(clock, clock[0] + period * (1 - 1e-9)))
+    stop, window = len(path), 8
+    while stop > first:
+        start = max(first, stop - window)
+        unlike = np.flatnonzero(_mismatch(path, clock, before, slice(start, stop)) > tolerance)
+        if len(unlike):
+            return len(path) - start - int(unlike[-1]) - 1
+        stop, window = start, 4 * window
+    return len(path) - first
+
+
+def _longest_repeat(path: Floats, clock: Floats, tolerance: float) -> _Repeat | None:
+    """The period that explains most of the history's end, and the shortest of equals."""
+    distance = abs(path - path[-1]).max(axis=1)
+    padded = np.concatenate([[np.inf], distance, [0]])
+    returns = (distance <= tolerance) & (distance <= padded[:-2]) & (distance < padded[2:])
+    best = None
+    for before in np.flatnonzero(returns)[::-1].tolist():
+        if best is not None and before + 1 <= best.matched:
+            break
+        if distance[before:].max() < 0.25:
+            continue  # A ripple, which would leave out the large cycles.
+        matched = _matched_steps(path, clock, before, tolerance)
+        period = len(path) - 1 - before
+        enough = matched >= max(min(3, period), _LEAST_MATCH * period)
+        if enough and (best is None or matched > best.matched):
+            best = _Repeat(before, matched, clock)
+    return best
+
+
+def _unlike_peaks(history: Floats, repeat: _Repeat, first_peak: int) -> tuple[float, float]:
+    """By what share an earlier period is greater, and by what share smaller, than the last."""
+    kept = history[:, repeat.before + 1 :]
+    high, low = kept.max(axis=1), kept.min(axis=1)
+    spans, peaks = (high - low).max(axis=1), abs(kept).max(axis=(1, 2))
+    if not spans.any():
+        return 0.0, 0.0
+    # Lightly loaded nodes are judged on the scale of the others.
+    span = np.maximum(spans, 0.3 * spans.max())[:, None]
+    peak = np.maximum(peaks, 0.3 * peaks.max())[:, None]
+
+    clock = repeat.clock
+    periods_back = (clock[-1] - clock) / (clock[-1] - clock[repeat.before])
+    window_of = np.floor(periods_back[first_peak : repeat.before + 1] + 1e-9)
+    if not len(window_of):
+        return 0.0, 0.0
+    starts = np.flatnonzero(np.append(True, np.diff(window_of) != 0))
+    earlier = history[:, first_peak : repeat.before + 1].transpose(1, 0, 2)
+    highs, lows = np.maximum.reduceat(earlier, starts), np.minimum.reduceat(earlier, starts)
+    growth = (highs - lows - (high - low)) / span
+    beyond = np.maximum(highs - high, low - lows) / peak
+    # The first window is only part of a period, so it may well be smaller.
+    return float(max(growth.max(), beyond.max())), float((-growth[1:]).max(initial=0))
+
+
+def _check_stable(path: Floats, repeat: _Repeat, first_peak: int, notes: Notes) -> None:
+    """Compare the last two periods, leaving out the first loading."""
+    clock, before = repeat.clock, repeat.before
+    comparable = clock[min(first_peak, before)] + clock[-1] - clock[before]
+    start = min(max(before + 1, int(np.searchsorted(clock, comparable))), len(path) - 1)
+    difference = _mismatch(path, clock, before, slice(start, None)).max()
+    if difference > _STABLE:
+        notes.warn(
+            f"The response is not stabilised: the last two periods differ by {difference:.1%} of "
+            "the stress range. Solve more cycles to be sure of the life."
+        )

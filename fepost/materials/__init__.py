@@ -1,0 +1,1 @@
+"""Material constants: the file format, the library and fits to tests."""

@@ -1,0 +1,1 @@
+"""Meshes and their geometry: shape functions, point location, free surface and cuts."""

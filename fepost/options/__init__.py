@@ -1,0 +1,38 @@
+"""Every option, declared once for Python keywords, command-line flags and job files.
+
+A field's name is the keyword and the job file's key; with hyphens it is the flag. Its description
+is the help text. These modules import nothing heavy, since `--help` reads them.
+"""
+
+from fepost.options.criteria import CriterionOptions
+from fepost.options.cycle import CycleOptions
+from fepost.options.loads import LoadOptions
+from fepost.options.notch import NotchOptions
+from fepost.options.reading import ReadOptions
+from fepost.options.regions import RegionOptions
+from fepost.options.running import RunOptions
+from fepost.options.volumetric import VolumetricOptions
+
+GROUPS = {
+    "method": CriterionOptions,
+    "notch": NotchOptions,
+    "volumetric rules": VolumetricOptions,
+    "cycle": CycleOptions,
+    "elastic load cases": LoadOptions,
+    "regions": RegionOptions,
+    "reading": ReadOptions,
+    "running": RunOptions,
+}
+
+
+class Options(
+    RunOptions,
+    ReadOptions,
+    RegionOptions,
+    LoadOptions,
+    CycleOptions,
+    VolumetricOptions,
+    NotchOptions,
+    CriterionOptions,
+):
+    """All options of an assessment."""

@@ -1,0 +1,16 @@
+"""Options that treat parts of the model differently."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from fepost.schema import ONE_OR_MANY, Table
+
+
+class RegionOptions(Table):
+    region_materials: dict[str | int, Any] = Field(
+        {}, description="a region's own material, as REGION=MATERIAL"
+    )
+    exclude: Annotated[tuple[str | int, ...], ONE_OR_MANY] = Field(
+        (), description="a region to leave out: a block's name or id, or a slab such as 'z>40'"
+    )

@@ -1,0 +1,1 @@
+"""Elasto-plastic stress and strain at a notch, estimated from an elastic result."""

@@ -1,0 +1,1 @@
+"""From what a reader found in a file to a Model."""

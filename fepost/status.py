@@ -1,0 +1,51 @@
+"""The bits of the `status` field."""
+
+from enum import IntFlag
+
+
+class Status(IntFlag):
+    """Why a node's result is absent or needs a second look. Values never change."""
+
+    NO_DATA = 1 << 0
+    RHO_CAPPED = 1 << 1
+    PATH_LEFT_BODY = 1 << 2
+    MESH_TOO_COARSE = 1 << 3
+    UNDER_ONE_REVERSAL = 1 << 4
+    UNLOADED = 1 << 5
+    RIVAL_PLANE = 1 << 6
+    OVERLOAD_PLANE = 1 << 7
+    THIN_WALL = 1 << 8
+    CUT_KIND_UNKNOWN = 1 << 9
+    LEFT_OUT = 1 << 10
+    OUTSIDE_METHOD = 1 << 11
+    NON_PROPORTIONAL = 1 << 12
+    FIRST_PEAK = 1 << 13
+    SURFACE_VALUE = 1 << 14
+    TRIAXIAL = 1 << 15
+    PAST_YIELD = 1 << 16
+
+
+MEANINGS = {
+    Status.NO_DATA: "no data: stress or strain is missing or not finite",
+    Status.RHO_CAPPED: "rho was capped at its limit",
+    Status.PATH_LEFT_BODY: "the focus path left the body",
+    Status.MESH_TOO_COARSE: "the mesh is too coarse for the critical distance",
+    Status.UNDER_ONE_REVERSAL: "life is under one reversal: this is static failure, not fatigue",
+    Status.UNLOADED: "the stress does not vary",
+    Status.RIVAL_PLANE: "a plane with nearly the same shear strain would halve the life",
+    Status.OVERLOAD_PLANE: "an overload gives another plane a much greater range",
+    Status.THIN_WALL: "the notch rule reaches past a quarter of the wall",
+    Status.CUT_KIND_UNKNOWN: "averaged beside a cut of unknown kind, over the modelled part only",
+    Status.LEFT_OUT: "left out by the `exclude` option",
+    Status.OUTSIDE_METHOD: "the loading is outside the range in which the method holds",
+    Status.NON_PROPORTIONAL: "too non-proportional for the plasticity correction",
+    Status.FIRST_PEAK: "the safety factor is at the first peak of the volume mean, not at a root",
+    Status.SURFACE_VALUE: "no effective distance below the surface: the surface value was used",
+    Status.TRIAXIAL: "triaxiality would matter to the energy criterion",
+    Status.PAST_YIELD: "elastic stress passes yield, with no plasticity correction",
+}
+
+
+def explain(status: int) -> list[str]:
+    """The meaning of each bit that is set."""
+    return [meaning for flag, meaning in MEANINGS.items() if status & flag]

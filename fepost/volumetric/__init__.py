@@ -1,0 +1,1 @@
+"""Notch rules that act on a criterion's scalar field."""

@@ -1,0 +1,1 @@
+"""Reader plug-ins, found through the entry-point group `fepost.readers`."""

@@ -1,0 +1,1 @@
+"""Small solved models, each with the script that makes it."""

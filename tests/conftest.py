@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from fepost.cli.main import main
+
+
+def _folder_from(variable):
+    if not os.environ.get(variable):
+        pytest.skip(f"{variable} does not name a folder of third-party files")
+    return Path(os.environ[variable])
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """Result files written by real solvers."""
+    return _folder_from("FEPOST_CORPUS")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """Experiments, and a solved notched bar with known values."""
+    return _folder_from("FEPOST_DATA")
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return Path(__file__).parents[1] / "sample_models"
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command in this process, and gives its exit status, output and error output."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run

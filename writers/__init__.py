@@ -1,0 +1,1 @@
+"""Writer plug-ins, found through the entry-point group `fepost.writers`."""
