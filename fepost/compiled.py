@@ -31,3 +31,9 @@ def subroutine(function: Function) -> Function:
     return cast(
         Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_SETTINGS)(function)
     )
+
+
+def unmanaged(function: Function) -> Function:
+    """A `subroutine` that makes no array, and so need not count references to those it is given."""
+    settings = _SETTINGS | {"_nrt": False, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(no_cfunc_wrapper=True, **settings)(function))

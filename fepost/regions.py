@@ -40,7 +40,7 @@ def nodes_kept(mesh: Mesh, left_out: Iterable[str | int]) -> Mask:
 
 
 def _inside_bounds(mesh: Mesh, region: str | int) -> Mask | None:
-    """The nodes inside bounds such as "z > 40 and x < 0"; None if the region is not of that form."""
+    """Nodes inside bounds such as "z > 40 and x < 0", or None for another kind of name."""
     bounds = [_BOUND.fullmatch(part) for part in re.split(r"\band\b", str(region))]
     inside = np.ones(mesh.n_nodes, dtype=bool)
     for bound in bounds:

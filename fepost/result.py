@@ -98,7 +98,7 @@ class Result:
         return grid
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result in the format of the name's ending. A failure leaves an old file whole."""
+        """Write the format that the name's ending chooses. A failure leaves an old file whole."""
         writer = writer_for(Path(path))
         with replacing(Path(path), self._study.model.inputs) as staged:
             writer.write(self, staged)

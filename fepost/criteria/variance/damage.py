@@ -1,0 +1,136 @@
+"""Damage from the shear strain resolved on the critical plane."""
+
+import math
+
+import numpy as np
+
+from fepost.arrays import Floats, Mask
+from fepost.compiled import inlined, kernel, unmanaged
+from fepost.criteria.curves import Curve, cycle_damage
+from fepost.criteria.modified_curve import ModifiedCurves, curve_at
+from fepost.loading.rainflow import count_cycles, new_counter
+
+_KNOTS = 128
+_FIRST_KNOT = 4
+
+
+@inlined
+def _knot_value(table: Floats, position: float) -> float:
+    """Cubic interpolation in `table`, raised to the eighth power."""
+    k = min(np.int64(position), _KNOTS - 1)
+    t = position - k
+    before, low, high, after = table[k - 1], table[k], table[k + 1], table[k + 2]
+    bend = (before - 2 * low + high) * (2 - t) + (low - 2 * high + after) * (1 + t)
+    value = low + t * (high - low) - t * (1 - t) * bend / 6
+    return float(((value * value) ** 2) ** 2)
+
+
+@unmanaged
+def _miner_sum(amplitudes: Floats, count: int, scale: float, curve: Curve, table: Floats) -> float:
+    """The damage of cycles with `scale * amplitudes[:count]`, of which the last is the largest.
+
+    With many cycles the curve is solved at knots only. The eighth root of damage is nearly linear
+    in amplitude, so a cubic gives it to about 1e-6.
+    """
+    total = 0.0
+    if count <= 2 * _KNOTS:
+        for k in range(count):
+            total += cycle_damage(scale * amplitudes[k], curve)
+        return total
+    spacing = amplitudes[count - 1] / _KNOTS
+    for k in range(_FIRST_KNOT - 1, _KNOTS + 2):
+        table[k] = math.sqrt(math.sqrt(math.sqrt(cycle_damage(scale * k * spacing, curve))))
+    small_ones_count = count * table[_FIRST_KNOT] ** 8 > 1e-8 * table[_KNOTS] ** 8
+    for k in range(count):
+        position = amplitudes[k] / spacing
+        total += _knot_value(table, max(position, _FIRST_KNOT)) * (position >= _FIRST_KNOT)
+        if small_ones_count and position < _FIRST_KNOT:
+            total += cycle_damage(scale * amplitudes[k], curve)
+    return total
+
+
+@inlined
+def _resolve(strain: Floats, factors: Floats, signal: Floats) -> None:
+    for step in range(len(signal)):
+        total = 0.0
+        for k in range(6):
+            total += strain[step, k] * factors[k]
+        signal[step] = total
+
+
+@inlined
+def _combine(channels: Floats, factors: Floats, signal: Floats) -> None:
+    for step in range(len(signal)):
+        signal[step] = factors[0] * channels[0, step]
+    for k in range(1, len(factors)):
+        factor = factors[k]
+        for step in range(len(signal)):
+            signal[step] += factor * channels[k, step]
+
+
+@kernel
+def cycle_damages(
+    strain: Floats, resolving: Floats, rho: Floats, curves: ModifiedCurves
+) -> tuple[Floats, Floats]:
+    """Constant amplitude: each point's damage and gamma_a (equations 1 and 9)."""
+    damage, amplitude = np.empty(len(strain)), np.empty(len(strain))
+    signal = np.empty(strain.shape[1])
+    for point in range(len(strain)):
+        _resolve(strain[point], resolving[point], signal)
+        high = low = signal[0]
+        for value in signal:
+            high, low = (value if value > high else high), (value if value < low else low)
+        amplitude[point] = (high - low) / 2
+        damage[point] = cycle_damage(amplitude[point], curve_at(curves, rho[point]))
+    return damage, amplitude
+
+
+@kernel
+def block_damages(
+    strain: Floats,
+    channels: Floats,
+    factors: Floats,
+    rho: Floats,
+    curves: ModifiedCurves,
+    gate: float,
+) -> tuple[Floats, Floats, Floats]:
+    """Variable amplitude: each point's Miner sum, largest amplitude and count (equation 11).
+
+    The resolved strain is a point's `factors` times its `strain` (step, 6) or, if there are any,
+    times `channels` (channel, step). One channel is counted only once.
+    """
+    n_points = len(factors)
+    n_steps = channels.shape[1] if len(channels) else strain.shape[1]
+    damage, largest, cycles = np.zeros(n_points), np.zeros(n_points), np.zeros(n_points)
+    signal, amplitudes, table = np.empty(n_steps), np.empty(n_steps), np.empty(_KNOTS + 2)
+    counter, count, single = new_counter(n_steps), 0, len(channels) == 1
+    for point in range(n_points):
+        if point == 0 or not single:
+            if len(channels):
+                _combine(channels, np.ones(1) if single else factors[point], signal)
+            else:
+                _resolve(strain[point], factors[point], signal)
+            count = count_cycles(signal, gate, counter)
+            for k in range(count):
+                amplitudes[k] = abs(signal[counter.first[k]] - signal[counter.second[k]]) / 2
+        scale = abs(factors[point, 0]) if single else 1.0
+        if count and scale > 0:
+            curve = curve_at(curves, rho[point])
+            damage[point] = _miner_sum(amplitudes, count, scale, curve, table)
+            largest[point], cycles[point] = scale * amplitudes[count - 1], count
+    return damage, largest, cycles
+
+
+@kernel
+def rival_halves_life(
+    amplitude: Floats, rho: Floats, rival_share: Floats, rival_rho: Floats, curves: ModifiedCurves
+) -> Mask:
+    """Judged by each point's largest cycle."""
+    halves = np.zeros(len(rho), np.bool_)
+    for point in range(len(rho)):
+        if rival_share[point] > 0 and amplitude[point] > 0:
+            own = cycle_damage(amplitude[point], curve_at(curves, rho[point]))
+            curve = curve_at(curves, rival_rho[point])
+            rival = cycle_damage(rival_share[point] * amplitude[point], curve)
+            halves[point] = rival >= max(2 * own, 1e-12)
+    return halves

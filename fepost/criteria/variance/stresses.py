@@ -1,0 +1,84 @@
+"""The stresses on a candidate plane, and how it ranks among those that tie."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.compiled import inlined, unmanaged
+from fepost.criteria.curves import cycle_damage
+from fepost.criteria.modified_curve import ModifiedCurves, curve_at
+from fepost.criteria.variance.frames import ROOT2, Deviator, Frame, column, overlap, pair, times
+
+_LARGEST_RHO = 1e6
+
+
+class Rule(NamedTuple):
+    curves: ModifiedCurves
+    mean_stress_sensitivity: float
+    by_life: bool
+    """Whether ties go to the shorter life, and not to the larger rho."""
+    variable: bool
+    """Whether the stress is given as moments (covariance, then mean: (7, 6)), not as (6, step)."""
+
+
+class Plane(NamedTuple):
+    rank: float
+    """Of tied planes, that with the highest is critical."""
+    frame: Frame
+    swapped: bool
+    """Whether the plane's normal is the frame's direction."""
+    variance: float
+    tau_a: float
+    sigma_n_max: float
+    rho: float
+
+
+@inlined
+def _from_steps(stress: Floats, d: Deviator, hydrostatic: float) -> tuple[float, float]:
+    """Mean and amplitude, from the extremes (equations 2 and 3)."""
+    # Compilers vectorise the extremes of integers but not of floats, so the values are quantised.
+    high, low = np.int64(-(2**62)), np.int64(2**62)
+    for step in range(stress.shape[1] - 1):
+        value = overlap(column(stress, step), d) / ROOT2 + hydrostatic * stress[5, step]
+        high, low = max(high, np.int64(value)), min(low, np.int64(value))
+    unit = 0.5 * stress[0, stress.shape[1] - 1]
+    return (high + low) * unit, (high - low) * unit
+
+
+@inlined
+def _from_moments(stress: Floats, d: Deviator, hydrostatic: float) -> tuple[float, float]:
+    """Mean and equivalent amplitude, from the variance (equations 5 and 6)."""
+    means = (stress[6, 0], stress[6, 1], stress[6, 2], stress[6, 3], stress[6, 4])
+    variance = overlap(times(stress, d), d) / 2
+    variance += hydrostatic * (ROOT2 * overlap(column(stress, 5), d) + stress[5, 5])
+    return overlap(means, d) / ROOT2 + hydrostatic * stress[6, 5], math.sqrt(max(2 * variance, 0))
+
+
+@unmanaged
+def _resolved(
+    stress: Floats, variable: bool, d: Deviator, hydrostatic: float
+) -> tuple[float, float]:
+    if variable:
+        return _from_moments(stress, d, hydrostatic)
+    return _from_steps(stress, d, hydrostatic)
+
+
+@unmanaged
+def better_plane(stress: Floats, rule: Rule, frame: Frame, variance: float) -> Plane:
+    """Of the two planes that share this shear, the one that ranks higher."""
+    _, tau_a = _resolved(stress, rule.variable, pair(frame[0], frame[1]), 0.0)
+    best = Plane(-math.inf, frame, False, variance, tau_a, 0.0, 0.0)
+    for side in range(2):
+        normal = frame[side]
+        mean, amplitude = _resolved(stress, rule.variable, pair(normal, normal), 1.0)
+        driving = rule.mean_stress_sensitivity * mean + amplitude
+        rho = driving / max(tau_a, abs(driving) / _LARGEST_RHO, 1e-300)
+        rank = rho
+        if rule.by_life:
+            damage = cycle_damage(2 * math.sqrt(variance), curve_at(rule.curves, rho))
+            rank = math.log(damage + 1e-300) + 1e-6 * rho
+        if rank > best.rank + 1e-9:
+            best = Plane(rank, frame, side == 1, variance, tau_a, mean + amplitude, rho)
+    return best
