@@ -1,0 +1,1 @@
+"""What the sample models share: meshing, loads, CalculiX decks, solving and converting."""
