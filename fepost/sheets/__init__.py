@@ -1,0 +1,39 @@
+"""Tables of named columns, from CSV, TSV or .xlsx files as people save them.
+
+sheet = read_sheet(path)
+life = sheet.numbers(sheet.require("life", "cycles", "N"))
+"""
+
+from pathlib import Path
+
+from fepost.errors import InputError
+from fepost.sheets.delimited import read_delimited
+from fepost.sheets.headers import plain
+from fepost.sheets.sheet import Sheet
+from fepost.sheets.workbook import read_workbook
+from fepost.text import read_bytes
+
+__all__ = ["Sheet", "plain", "read_sheet"]
+
+MAX_BYTES = 2**30
+ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read_sheet(
+    path: Path, encoding: str | None = None, decimal: str = "auto", sheet: str | None = None
+) -> Sheet:
+    """The table in a file. Its content tells its format, whatever its name ends in.
+
+    `decimal` is "auto", "point" or "comma", and `sheet` names a sheet of a workbook.
+    """
+    start = read_bytes(path, 4)
+    if start == OLD_EXCEL:
+        raise InputError(
+            f"{path}: this is an Excel 97-2003 workbook, or one with a password. "
+            "Save it as .xlsx or CSV, without a password."
+        )
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(f"{path}: a table may take up to 1 GB. Split it, or use a mesh format.")
+    if start == ZIP:
+        return read_workbook(path, decimal, sheet)
+    return read_delimited(path, encoding, decimal)

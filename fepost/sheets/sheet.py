@@ -1,0 +1,209 @@
+"""A table of named columns."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.errors import InputError
+from fepost.sheets import numerals
+from fepost.sheets.headers import Header, Row, plain, width
+from fepost.sheets.numerals import Cell
+from fepost.text import warn_of_code_page
+
+_TOTALS = re.compile(r"(?i)(grand |sub)?(total|sum|summe|gesamt|mean|average|mittelwert)s?:?")
+_COMMENT = re.compile(r"//|#(?!N/A|NV|NUM!|REF!|DIV/0!|VALUE!|NAME\?|WERT!|##)")
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Columns by name. A value is only judged when its column is asked for."""
+
+    path: Path
+    header: Header
+    lines: Sequence[int]
+    """The line or row of the file, counted from 1, that each row of the table came from."""
+    rows: Callable[[], Sequence[Row]]
+    decimal: str = "auto"
+    delimiter: str | None = None
+    title: str | None = None
+    """The sheet's name in its workbook."""
+    guessed_code_page: bool = False
+    block: Floats | None = None
+    """(row, column), where every cell is known to be a plain number."""
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Without their units. A column that has no name is called "column 3" and so on."""
+        return tuple(name or f"column {i}" for i, name in enumerate(self.header.names, 1))
+
+    @property
+    def has_header(self) -> bool:
+        return any(self.header.names)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *spellings: str) -> str | None:
+        """The column with one of these names, whatever its case, spaces and punctuation."""
+        exact = [name for name in self.names if name == spellings[0]]
+        wanted = set(map(plain, spellings))
+        found = exact or [name for name in self.names if plain(name) in wanted]
+        if len(found) > 1:
+            raise InputError(
+                f"{self.place()}: the columns '{found[0]}' and '{found[1]}' both give "
+                f"{spellings[0]}. Remove or rename one."
+            )
+        return found[0] if found else None
+
+    def require(self, *spellings: str) -> str:
+        if name := self.find(*spellings):
+            return name
+        has = f"It has {', '.join(self.names)[:400]}" if self.has_header else "It has no header"
+        raise InputError(
+            f"{self.place()}: there is no column '{spellings[0]}'. {has}. "
+            "Name the columns in a row above the values."
+        )
+
+    def unit(self, name: str) -> str | None:
+        """As the header spells it: "MPa" of "sxx [MPa]"."""
+        return self.header.units[self._index(name)]
+
+    def is_numeric(self, name: str) -> bool:
+        """Whether the column has a number in any row."""
+        return self.block is not None or any(map(numerals.is_number, self._cells(name)))
+
+    def texts(self, name: str) -> list[str]:
+        texts = [c.strip() if isinstance(c, str) else f"{c:.15g}" for c in self._cells(name)]
+        if self.guessed_code_page and (odd := next((t for t in texts if not t.isascii()), None)):
+            warn_of_code_page(self.path, odd)
+        return texts
+
+    def numbers(self, name: str, blank: float | None = None, finite: bool = True) -> Floats:
+        """(row,), float64, in the column's unit.
+
+        An empty cell is refused unless `blank` stands for it, and so is "nan" if `finite`.
+        """
+        if self.block is not None:
+            values = self.block[:, self._index(name)].copy()
+        else:
+            cells = self._cells(name)
+            values = np.array([self._number(row, name, c, blank) for row, c in enumerate(cells)])
+        for row in np.flatnonzero(~np.isfinite(values)) if finite else ():
+            if str(self._cells(name)[row]).strip():
+                raise self.refusal(row, name, "is not a finite number. Correct or remove the row")
+        return values
+
+    def place(self, row: int | None = None) -> str:
+        """The file, and the line of a row counted from 0."""
+        file = f"{self.path}, sheet '{self.title}'" if self.title else str(self.path)
+        word = "row" if self.title else "line"
+        return file if row is None else f"{file}, {word} {self.lines[row]}"
+
+    def refusal(self, row: int, name: str, problem: str) -> InputError:
+        """An error for one cell. `problem` goes on from its value: "is negative. Give ..."."""
+        value = str(self._cells(name)[row]).strip()
+        shown = f"{value!r:.60}" if value else "the cell"
+        return InputError(f"{self.place(row)}, column '{name}': {shown} {problem.rstrip('.')}.")
+
+    def _index(self, name: str) -> int:
+        return self.names.index(self.require(name))
+
+    def _cells(self, name: str) -> Sequence[Cell]:
+        index = self._index(name)
+        return self._columns[index] if index < len(self._columns) else [""] * len(self)
+
+    @cached_property
+    def _columns(self) -> list[tuple[Cell, ...]]:
+        return list(zip_longest(*self.rows(), fillvalue=""))
+
+    @cached_property
+    def _mark(self) -> str | None:
+        """The decimal mark, as the user states it or as any of the numbers proves it."""
+        if self.decimal in numerals.MARKS:
+            return numerals.MARKS[self.decimal]
+        return numerals.proven_mark(chain.from_iterable(zip(*self._columns, strict=True)))
+
+    @cached_property
+    def _groups_thousands(self) -> bool:
+        """Whether "1.234" may be trusted to mean 1234, in a file whose decimal mark is known."""
+        if self.decimal != "auto" or self.delimiter == ",":
+            return True
+        texts = (numerals.tidy(c) for c in chain(*self._columns) if isinstance(c, str))
+        mark = self._mark or "."
+        return any(numerals.is_grouped(t, mark) and not numerals.is_ambiguous(t) for t in texts)
+
+    def _number(self, row: int, name: str, cell: Cell, blank: float | None) -> float:
+        if not isinstance(cell, str):
+            return cell
+        if self._mark == "." and "_" not in cell:
+            try:
+                return float(cell)
+            except ValueError:
+                pass
+        text = numerals.tidy(cell)
+        if not text:
+            if blank is None:
+                raise self.refusal(row, name, "is empty. Fill it in, or remove the row")
+            return blank
+        if numerals.is_ambiguous(text) and not self._is_settled(text):
+            whole = text.replace(",", "").replace(".", "")
+            raise self.refusal(
+                row,
+                name,
+                f"could be {text.replace(',', '.')} or {whole}. Name the decimal mark with "
+                "--decimal point or --decimal comma",
+            )
+        value = numerals.value_of(text, self._mark or ".")
+        if value is None and numerals.is_number(text):
+            mark = "comma" if self._mark == "," else "point"
+            raise self.refusal(
+                row, name, f"is not a number with a decimal {mark}. Write all numbers alike"
+            )
+        if value is None:
+            raise self.refusal(row, name, "is not a number. Correct it, or remove the row")
+        return value / 100 if text.endswith("%") and self.unit(name) != "%" else value
+
+    def _is_settled(self, ambiguous: str) -> bool:
+        if self._mark is None:
+            # Spreadsheets that group thousands by points do not part cells by commas or spaces.
+            return "." in ambiguous and self.delimiter in (",", " ")
+        return self._mark in ambiguous or self._groups_thousands
+
+
+def table_rows(
+    place: str, header: Header, rows: Sequence[Row], lines: Sequence[int]
+) -> tuple[list[Row], list[int]]:
+    """The rows under a header, without empty ones, comments, repeats of it and closing remarks.
+
+    `place` goes before a line's number in a message.
+    """
+    size, above = len(header.names), [list(row) for row in rows[: header.first_row]]
+    body = zip(rows[header.first_row :], lines[header.first_row :], strict=True)
+    kept = [(row, line) for row, line in body if row and (str(row[0]).strip() or width(row))]
+    # Where every row starts with #, that is part of a name such as "#12".
+    kept = [pair for pair in kept if not _COMMENT.match(str(pair[0][0]).lstrip())] or kept
+    if header.fits:
+        kept = [pair for pair in kept if pair[0] not in above[-2:]]
+    while size > 1 and kept and _is_remark(kept[-1][0]):
+        kept.pop()
+    for row, line in kept:
+        if len(row) > size and width(row) > size:
+            raise InputError(
+                f"{place} {line}: there are {width(row)} values, but the table has {size} columns. "
+                "Name every column. If commas part the cells, write numbers without commas."
+            )
+        if isinstance(row[0], str) and _TOTALS.fullmatch(row[0].strip()):
+            raise InputError(f"{place} {line}: '{row[0]}' marks a row of totals. Remove it.")
+    if not kept:
+        raise InputError(f"{place} {lines[-1]}: the table has no rows of values. Add them.")
+    return [row for row, _ in kept], [line for _, line in kept]
+
+
+def _is_remark(row: Row) -> bool:
+    return width(row) == 1 and re.match(r"\W*[^\W\d]{2}|[-=*_]{3}", str(row[0])) is not None
