@@ -24,7 +24,7 @@ class Mesh:
 
     def nearest(self, *position: float) -> Ints:
         """The node nearest to a position, as an array of one."""
-        return np.linalg.norm(self.points - position, axis=1).argmin(keepdims=True)
+        return np.array([np.linalg.norm(self.points - position, axis=1).argmin()])
 
 
 def without_unused_points(points: Floats, cells: dict[str, Ints]) -> Mesh:
