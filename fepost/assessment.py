@@ -48,6 +48,13 @@ def assess(model: Model, material: MaterialLike, **options: Any) -> Result:
 
 def run_assessment(model: Model, material: MaterialLike, options: Options) -> Result:
     analyses = prepare_analyses(model, material, options)
+    try:
+        return Result(analyses, _side_by_side(_fields_by_method(analyses)))
+    finally:
+        analyses[0].study.leave_cluster()
+
+
+def _fields_by_method(analyses: list[Analysis]) -> dict[str, Fields]:
     by_method: dict[str, Fields] = {}
     for analysis in analyses:
         fields = _with_notch_rule(analysis)
@@ -57,7 +64,7 @@ def run_assessment(model: Model, material: MaterialLike, options: Options) -> Re
             own = analysis.nodes & ~more_critical(others, fields)
             fields = choose(own, fields, others)
         by_method[analysis.method] = fields
-    return Result(analyses, _side_by_side(by_method))
+    return by_method
 
 
 def prepare_analyses(model: Model, material: MaterialLike, options: Options) -> list[Analysis]:

@@ -10,6 +10,7 @@ from fepost.criteria.criterion import Evaluator
 from fepost.engine import chunks
 from fepost.engine.gather import Sampling
 from fepost.engine.histories import Histories
+from fepost.engine.storage import OnDisk
 from fepost.loading.cycle import choose_cycle, steps_to_read
 from fepost.loading.superposition import apply_loads
 from fepost.materials.material import Material
@@ -49,6 +50,13 @@ class Study:
         from fepost.mesh.surface import find_free_surface
 
         return find_free_surface(self)
+
+    def leave_cluster(self) -> None:
+        """Clear the shared storage. What little is evaluated after this runs here."""
+        for stored in (self.histories.stress, self.histories.strain):
+            if isinstance(stored, OnDisk):
+                stored.unlink()
+        self.options = self.options.model_copy(update={"scheduler": None})
 
     def evaluate(
         self,

@@ -28,6 +28,7 @@ from fepost.criteria.variance.damage import block_damages, cycle_damages, rival_
 from fepost.criteria.variance.moments import moments
 from fepost.criteria.variance.stresses import Rule
 from fepost.errors import InputError
+from fepost.life import LIFE_CAP
 from fepost.materials.material import Material
 from fepost.notes import Notes
 from fepost.options import Options
@@ -48,6 +49,8 @@ class Mmccm(Criterion):
     mean_stress_sensitivity: float
     ties_by_life: bool
     plane: str
+    negligible_damage: float
+    """Less damage than this gives the capped life."""
 
     @classmethod
     def calibrate(cls, material: Material, options: Options, notes: Notes) -> Self:
@@ -61,7 +64,10 @@ class Mmccm(Criterion):
             )
         if options.planes != "all":
             notes.assume("mmccm searches all planes: the `planes` option does not apply to it.")
-        return cls(curves, material.mmccm.mean_stress_sensitivity, rises, options.mmccm_plane)
+        sensitivity = material.mmccm.mean_stress_sensitivity
+        # A duty cycle multiplies an event's damage by its repeats, so there none is negligible.
+        negligible = 0.0 if getattr(options, 'events', None) else options.critical_damage / LIFE_CAP
+        return cls(curves, sensitivity, rises, options.mmccm_plane, negligible)
 
     def curve(self, rho: float) -> Curve:
         """The modified Manson-Coffin curve, with rho clamped to [0, rho_lim]."""
@@ -123,7 +129,7 @@ class Mmccm(Criterion):
             varying[0] |= not varying.any()
             channels = channels[varying]
             factors = np.einsum("pck,pk->pc", batch.strain_rows[:, varying], resolving, order="C")
-        return block_damages(batch.strain_rows, channels, factors, rho, self.curves, batch.gate)
+        return block_damages(batch.strain_rows, channels, factors, rho, self.curves, batch.gate, self.negligible_damage)
 
 
 def modified_curves(material: Material, notes: Notes) -> ModifiedCurves:

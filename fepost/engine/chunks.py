@@ -1,9 +1,6 @@
 """Runs an evaluator on sampled points, chunk by chunk."""
 
-import os
-from collections import deque
-from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +10,7 @@ from fepost.arrays import Fields, Floats
 from fepost.criteria.criterion import Evaluator
 from fepost.engine.gather import Sampling, Term
 from fepost.engine.histories import Histories
+from fepost.engine.workers import on_cluster, on_threads
 from fepost.options.running import RunOptions
 from fepost.progress import track
 
@@ -49,18 +47,17 @@ def evaluate(
         for part in parts
     )
     if options.scheduler is None:
-        results = _on_threads(task, chunks, options.threads or _cores())
+        results = on_threads(task, chunks, options.threads)
     else:
-        from fepost.engine.cluster import on_cluster
-
         results = on_cluster(task, chunks, options.scheduler)
 
     fields: Fields = {}
-    for result, part in zip(track(results, description, len(parts)), parts, strict=True):
-        for name, values in result.items():
-            if name not in fields:
-                fields[name] = np.empty((n_points, *values.shape[1:]), values.dtype)
-            fields[name][part] = values
+    with closing(results):
+        for result, part in zip(track(results, description, len(parts)), parts, strict=True):
+            for name, values in result.items():
+                if name not in fields:
+                    fields[name] = np.empty((n_points, *values.shape[1:]), values.dtype)
+                fields[name][part] = values
     return fields
 
 
@@ -70,22 +67,3 @@ def _chunk_size(task: Task, n_points: int) -> int:
     if task.histories.loads is not None and getattr(task.evaluator, "keeps_loads", False):
         n_steps = min(n_steps, max(64, n_steps // 30))
     return max(1, min(_POINT_STEPS // n_steps, 4096, max(128, n_points // 16)))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _on_threads(task: Task, chunks: Iterable[Chunk], threads: int) -> Iterator[Fields]:
-    """Results in order. Few chunks wait at a time, so memory is bounded and Ctrl-C is prompt."""
-    pool = ThreadPoolExecutor(threads)
-    waiting: deque[Future[Fields]] = deque()
-    try:
-        for chunk in chunks:
-            waiting.append(pool.submit(task, chunk))
-            if len(waiting) > 4 * threads:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)

@@ -1,10 +1,12 @@
 """Where histories are kept during a run: in memory, or in a scratch file."""
 
 import mmap
+import os
 import shutil
 import tempfile
 import weakref
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -42,11 +44,14 @@ class OnDisk:
 
     def __init__(self, shape: tuple[int, int, int], dtype: Any, folder: Path, named: bool) -> None:
         self._shape, self._dtype = shape, np.dtype(dtype)
-        create: Any = tempfile.NamedTemporaryFile if named else tempfile.TemporaryFile
-        file = create(prefix="fepost-", suffix=".scratch", dir=folder.resolve())
+        self._path: Path | None = None
+        if named:
+            descriptor, name = tempfile.mkstemp(".scratch", "fepost-", folder.resolve())
+            file, self._path = os.fdopen(descriptor, "w+b", buffering=0), Path(name)
+        else:
+            file = tempfile.TemporaryFile(buffering=0, prefix="fepost-", dir=folder)  # noqa: SIM115
         self._file: IO[bytes] | None = file
-        self._path = Path(file.name) if named else None
-        self.close = weakref.finalize(self, file.close)
+        weakref.finalize(self, _discard, file, self._path)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_shape": self._shape, "_dtype": self._dtype, "_path": self._path, "_file": None}
@@ -55,8 +60,15 @@ class OnDisk:
         assert self._file is not None
         data = np.ascontiguousarray(values, self._dtype)
         self._file.seek(step * data.nbytes)
-        self._file.write(data.data)
-        self._file.flush()
+        remaining = data.data.cast("B")
+        while remaining:
+            remaining = remaining[self._file.write(remaining) :]
+
+    def unlink(self) -> None:
+        """Take the file's name away. This process can still read it."""
+        with suppress(OSError):  # Windows cannot, until the file is closed.
+            if self._path is not None:
+                self._path.unlink()
 
     def array(self) -> Floats:
         """(node, step, 6). Each call maps the file anew, so that pages read are let go again."""
@@ -68,6 +80,12 @@ class OnDisk:
                 mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         n_nodes, n_steps, _ = self._shape
         return np.frombuffer(mapped, self._dtype).reshape(n_steps, n_nodes, 6).transpose(1, 0, 2)
+
+
+def _discard(file: IO[bytes], path: Path | None) -> None:
+    file.close()
+    if path is not None:
+        path.unlink(missing_ok=True)
 
 
 Stored = InMemory | OnDisk
@@ -94,6 +112,7 @@ def store(
             for stored, step_values in zip(stores, values, strict=True):
                 stored.write(index, step_values)
         except OSError as error:
+            stores.clear()  # Frees the disk now, whoever keeps the traceback.
             raise InputError(
                 f"{_scratch_folder(options)}: the scratch file cannot be written "
                 f"({error.strerror}). Give another `scratch` folder, or more `memory`."

@@ -5,12 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.arrays import Floats, Mask
+from fepost.loading.rainflow import rainflow
 from fepost.notes import Notes
 
-_TOLERANCES = (0.015, 0.05)
-"""Steps this close, as a share of the range, are alike. The second is for a history that drifts."""
-_LEAST_MATCH = 0.25
-"""The share of a period over which the end must repeat: the rest may still be the transient."""
+
+class _Likeness(NamedTuple):
+    tolerance: float
+    """Steps this close, as a share of the stress range, are alike."""
+    transient: float
+    """The share of the history's first period that need not be like the next."""
+
+
+_REPEATS, _DRIFTS, _UNSETTLED = _Likeness(0.015, 0.75), _Likeness(0.05, 0.5), _Likeness(0.125, 0.5)
 _LIKE_PEAKS = 0.25
 _STABLE = 0.02
 
@@ -44,11 +50,10 @@ def find_period(watched: list[Floats], times: Floats | None, notes: Notes) -> in
     if times is not None:
         clocks.append(np.append(0, np.cumsum(np.diff(times)[moving])))
 
-    path = watched[0].transpose(1, 0, 2).reshape(len(steps), -1)
-    first_peak = _end_of_first_loading(path)
-    path = path / max(np.ptp(path[min(first_peak, len(path) - 2) :], axis=0).max(), 1e-300)
-    for tolerance in _TOLERANCES:
-        repeats = [_longest_repeat(path, clock, tolerance) for clock in clocks]
+    first_peak = _end_of_first_loading(_as_path(watched[0], 0))
+    paths = [_as_path(history, first_peak) for history in watched]
+    for likeness in (_REPEATS, _DRIFTS, _UNSETTLED):
+        repeats = [_longest_repeat(paths[0], clock, likeness) for clock in clocks]
         repeat = max(filter(None, repeats), key=lambda found: found.matched, default=None)
         if repeat is not None:
             break
@@ -57,19 +62,32 @@ def find_period(watched: list[Floats], times: Floats | None, notes: Notes) -> in
 
     unlike = [_unlike_peaks(history, repeat, first_peak) for history in watched]
     greater, smaller = np.max(unlike, axis=0)
+    if likeness is _UNSETTLED:
+        if max(greater, smaller) < 2 * _LIKE_PEAKS:
+            notes.warn(
+                "The last two periods are similar but not alike, so no step was dropped. If the "
+                "load repeats, the response is not stabilised: solve more cycles."
+            )
+        return 0
     if max(greater, smaller) > _LIKE_PEAKS:
         notes.assume(
             "The end of the history repeats, but earlier peaks are unlike its own, so no step was "
             "dropped. If they are only a transient, choose the steps with `steps`."
         )
         return 0
-    if greater > 0.05:
+    if greater > 0.1:
         notes.warn(
             f"The dropped steps have peaks up to {greater:.0%} beyond those of the last period. "
             "If they are part of the service load, give `steps = all`."
         )
-    _check_stable(path, repeat, first_peak, notes)
+    _check_stable(paths, repeat, first_peak, notes)
     return int(steps[repeat.before + 1])
+
+
+def _as_path(history: Floats, first_peak: int) -> Floats:
+    """(step, all components of all nodes), as shares of the range after first loading."""
+    path = history.transpose(1, 0, 2).reshape(history.shape[1], -1)
+    return np.asarray(path / (np.ptp(path[min(first_peak, len(path) - 2) :], axis=0).max() or 1))
 
 
 def _end_of_first_loading(path: Floats) -> int:
@@ -99,8 +117,9 @@ def _matched_steps(path: Floats, clock: Floats, before: int, tolerance: float) -
     return len(path) - first
 
 
-def _longest_repeat(path: Floats, clock: Floats, tolerance: float) -> _Repeat | None:
+def _longest_repeat(path: Floats, clock: Floats, likeness: _Likeness) -> _Repeat | None:
     """The period that explains most of the history's end, and the shortest of equals."""
+    tolerance = likeness.tolerance
     distance = abs(path - path[-1]).max(axis=1)
     padded = np.concatenate([[np.inf], distance, [0]])
     returns = (distance <= tolerance) & (distance <= padded[:-2]) & (distance < padded[2:])
@@ -112,10 +131,30 @@ def _longest_repeat(path: Floats, clock: Floats, tolerance: float) -> _Repeat | 
             continue  # A ripple, which would leave out the large cycles.
         matched = _matched_steps(path, clock, before, tolerance)
         period = len(path) - 1 - before
-        enough = matched >= max(min(3, period), _LEAST_MATCH * period)
+        settled = before + 1 - likeness.transient * period
+        enough = matched >= min(period, max(3, settled, (1 - likeness.transient) * period))
         if enough and (best is None or matched > best.matched):
-            best = _Repeat(before, matched, clock)
+            repeat = _Repeat(before, matched, clock)
+            best = repeat if likeness is _REPEATS or _drifts_steadily(path, repeat) else best
     return best
+
+
+def _drifts_steadily(path: Floats, repeat: _Repeat) -> bool:
+    """Whether periods differ as a transient does, each a little further the same way.
+
+    Cycles of a variable block that happen to be near one another do not.
+    """
+    period = len(path) - 1 - repeat.before
+    count = len(path) // period
+    if count < 3:
+        return len(rainflow(path[-period:, np.ptp(path[-period:], axis=0).argmax()], 0.1)[0]) == 1
+    # The first period may hold the first loading, so only its second half counts.
+    periods = path[-count * period :].reshape(count, period, -1)[:, period // 2 :]
+    changes = np.diff(periods.reshape(count, -1), axis=0)
+    sizes = np.linalg.norm(changes, axis=1)
+    onward = (changes[1:] * changes[:-1]).sum(axis=1) >= 0
+    steady = onward & (sizes[1:] < 1.5 * sizes[:-1])
+    return bool((steady | (sizes[1:] < 0.35 * sizes[0])).all())
 
 
 def _unlike_peaks(history: Floats, repeat: _Repeat, first_peak: int) -> tuple[float, float]:
@@ -143,14 +182,14 @@ def _unlike_peaks(history: Floats, repeat: _Repeat, first_peak: int) -> tuple[fl
     return float(max(growth.max(), beyond.max())), float((-growth[1:]).max(initial=0))
 
 
-def _check_stable(path: Floats, repeat: _Repeat, first_peak: int, notes: Notes) -> None:
+def _check_stable(paths: list[Floats], repeat: _Repeat, first_peak: int, notes: Notes) -> None:
     """Compare the last two periods, leaving out the first loading."""
     clock, before = repeat.clock, repeat.before
     comparable = clock[min(first_peak, before)] + clock[-1] - clock[before]
-    start = min(max(before + 1, int(np.searchsorted(clock, comparable))), len(path) - 1)
-    difference = _mismatch(path, clock, before, slice(start, None)).max()
+    start = min(max(before + 1, int(np.searchsorted(clock, comparable))), len(clock) - 1)
+    difference = max(_mismatch(path, clock, before, slice(start, None)).max() for path in paths)
     if difference > _STABLE:
         notes.warn(
             f"The response is not stabilised: the last two periods differ by {difference:.1%} of "
-            "the stress range. Solve more cycles to be sure of the life."
+            "their range. Solve more cycles to be sure of the life."
         )

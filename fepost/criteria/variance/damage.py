@@ -93,11 +93,13 @@ def block_damages(
     rho: Floats,
     curves: ModifiedCurves,
     gate: float,
+    negligible: float,
 ) -> tuple[Floats, Floats, Floats]:
     """Variable amplitude: each point's Miner sum, largest amplitude and count (equation 11).
 
     The resolved strain is a point's `factors` times its `strain` (step, 6) or, if there are any,
-    times `channels` (channel, step). One channel is counted only once.
+    times `channels` (channel, step). One channel is counted only once. Where the sum is provably
+    `negligible`, only the largest cycle's damage is given.
     """
     n_points = len(factors)
     n_steps = channels.shape[1] if len(channels) else strain.shape[1]
@@ -116,8 +118,10 @@ def block_damages(
         scale = abs(factors[point, 0]) if single else 1.0
         if count and scale > 0:
             curve = curve_at(curves, rho[point])
-            damage[point] = _miner_sum(amplitudes, count, scale, curve, table)
             largest[point], cycles[point] = scale * amplitudes[count - 1], count
+            damage[point] = cycle_damage(largest[point], curve)
+            if count * damage[point] > negligible:
+                damage[point] = _miner_sum(amplitudes, count, scale, curve, table)
     return damage, largest, cycles
 
 

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmarks validation
+
+demo: .venv/has-fepost
+	$(BIN)/fepost demo
+
+test: .venv/has-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict fepost readers writers
+
+benchmarks: .venv/has-benchmarks
+	$(BIN)/python -m benchmarks
+
+validation: .venv/has-fepost
+	$(BIN)/python -m validation
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-fepost: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@ .venv/has-fepost
