@@ -1,0 +1,1 @@
+"""What ANSYS's binary and text files have in common: element types, shapes and units."""

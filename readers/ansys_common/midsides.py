@@ -1,0 +1,80 @@
+"""Values at midside nodes. ANSYS stores and lists results at corners only."""
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.compiled import kernel
+from fepost.plugins import Mesh
+
+from .shapes import EDGES
+
+
+def node_in_region(mesh: Mesh) -> Ints:
+    """For each entry of the connectivity, a number that only entries of one node and region share.
+
+    A node keeps its index in one of its regions, and gets a number past the last node in others.
+    """
+    groups = mesh.connectivity.astype(np.int64)
+    if mesh.regions is None:
+        return groups
+    regions = np.repeat(np.unique(mesh.regions, return_inverse=True)[1], np.diff(mesh.offsets))
+    home = np.zeros(mesh.n_nodes, np.int64)
+    home[groups] = regions
+    away = regions != home[groups]
+    pairs = regions[away] * mesh.n_nodes + groups[away]
+    groups[away] = mesh.n_nodes + np.unique(pairs, return_inverse=True)[1]
+    return groups
+
+
+class Midsides:
+    """Gives a midside node the mean of its edge's averaged corners, as Mechanical does."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        edges = [np.zeros((0, 3), np.int64)]
+        for cell_type, ends in EDGES.items():
+            cells = np.flatnonzero(mesh.cell_types == cell_type)
+            first = np.max(ends) + 1
+            local = np.column_stack([first + np.arange(len(ends)), ends])
+            edges.append((mesh.offsets[cells, None, None] + local).reshape(-1, 3))
+        self._edges = np.concatenate(edges).astype(np.int64, copy=False)
+        """(edge, 3): the connectivity's entries of the midside node and of the two corners."""
+        self._nodes = mesh.connectivity.astype(np.int64, copy=False)
+        self._groups = node_in_region(mesh)
+
+    def fill_cell_nodes(self, values: Floats) -> Floats:
+        """Fill the undefined midside rows of (connectivity entry, 6), in place."""
+        if len(self._edges):
+            means = _group_means(values, self._groups, self._groups.max() + 1)
+            _fill_entries(values, means, self._groups, self._edges)
+        return values
+
+    def fill_nodes(self, values: Floats) -> Floats:
+        """Fill the undefined midside rows of (node, 6), in place."""
+        edges = self._edges[np.isnan(values[:, 0])[self._nodes[self._edges[:, 0]]]]
+        middle, first, second = self._nodes[edges].T
+        values[middle] = 0.5 * (values[first] + values[second])
+        return values
+
+
+@kernel
+def _group_means(values: Floats, groups: Ints, n_groups: int) -> Floats:
+    sums = np.zeros((n_groups, 6))
+    counts = np.zeros(n_groups)
+    for entry in range(len(groups)):
+        if not np.isnan(values[entry, 0]):
+            counts[groups[entry]] += 1
+            for k in range(6):
+                sums[groups[entry], k] += values[entry, k]
+    for group in range(n_groups):
+        for k in range(6):
+            sums[group, k] /= counts[group]
+    return sums
+
+
+@kernel
+def _fill_entries(values: Floats, means: Floats, groups: Ints, edges: Ints) -> None:
+    for edge in range(len(edges)):
+        middle, first, second = edges[edge, 0], edges[edge, 1], edges[edge, 2]
+        if np.isnan(values[middle, 0]) and not np.isnan(values[first, 0]):
+            for k in range(6):
+                values[middle, k] = 0.5 * (means[groups[first], k] + means[groups[second], k])

@@ -1,0 +1,151 @@
+"""Compiled loops over the elements of one set.
+
+Each element has an index of its records, with pointers counted from the index. A pointer of 0
+means that the record was not written, and -n that it would hold n zeros. A tensor's record holds
+the six components at each corner, in the element's axes, and may hold derived values after each six.
+"""
+
+import math
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.compiled import inlined, kernel, subroutine
+
+from .records import DAMAGED, count_values, decode
+
+STRESS, ELASTIC, PLASTIC, CREEP, _ANGLES, NONLINEAR = 2, 5, 6, 7, 9, 14
+"""Places in an element's index."""
+LAYERED = 30
+"""The bit that `survey` sets for an element with several layers, or with one at an angle."""
+_MOST_CORNERS = 8
+
+
+@subroutine
+def _read_index(words: Ints, at: int, index: Floats) -> int:
+    count = decode(words, at, index)
+    if count <= NONLINEAR:
+        return min(count, DAMAGED)
+    for i in range(count):
+        if not abs(index[i]) < 2.0**31:
+            return DAMAGED
+    return count
+
+
+@subroutine
+def _is_layered(words: Ints, at: int, corners: int, index: Floats, angles: Floats) -> bool:
+    """A layered solid stores an angle for each layer after the three of each corner."""
+    offset = int(index[_ANGLES])
+    count = count_values(words, at + offset) if offset > 0 else -offset
+    if offset > 0 and count == 3 * corners + 1:
+        return decode(words, at + offset, angles) == count and angles[count - 1] != 0
+    return count > 3 * corners + 1
+
+
+@kernel
+def survey(words: Ints, starts: Ints, corners: Ints, found: Ints) -> tuple[int, int]:
+    """Set a bit in `found` for each record of each element. Gives a failure and its pointer."""
+    index, angles = np.empty(64), np.empty(64)
+    for cell in range(len(starts)):
+        if starts[cell] == 0:
+            continue
+        status = _read_index(words, starts[cell], index)
+        if status < 0:
+            return status, starts[cell]
+        for place in range(NONLINEAR + 1):
+            if index[place] != 0:
+                found[cell] |= 1 << place
+        if _is_layered(words, starts[cell], corners[cell], index, angles):
+            found[cell] |= 1 << LAYERED
+    return 0, 0
+
+
+@inlined
+def _element_axes(angles: Floats, first: int, axes: Floats) -> None:
+    """The element's axes as rows, from turns about z, the new x and the new y, in degrees."""
+    cz, sz = math.cos(math.radians(angles[first])), math.sin(math.radians(angles[first]))
+    cx, sx = math.cos(math.radians(angles[first + 1])), math.sin(math.radians(angles[first + 1]))
+    cy, sy = math.cos(math.radians(angles[first + 2])), math.sin(math.radians(angles[first + 2]))
+    axes[0, 0], axes[0, 1], axes[0, 2] = cz * cy - sz * sx * sy, sz * cy + cz * sx * sy, -cx * sy
+    axes[1, 0], axes[1, 1], axes[1, 2] = -sz * cx, cz * cx, sx
+    axes[2, 0], axes[2, 1], axes[2, 2] = cz * sy + sz * sx * cy, sz * sy - cz * sx * cy, cx * cy
+
+
+@inlined
+def _to_global(values: Floats, first: int, axes: Floats, shear: float) -> None:
+    """Rotate six values in place. Their shear components are `shear` times the tensor's."""
+    xx, yy, zz = values[first], values[first + 1], values[first + 2]
+    xy, yz, xz = values[first + 3] / shear, values[first + 4] / shear, values[first + 5] / shear
+    for k, (i, j) in enumerate(((0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2))):
+        x, y, z = axes[0, j], axes[1, j], axes[2, j]
+        values[first + k] = (1.0 if k < 3 else shear) * (
+            axes[0, i] * (xx * x + xy * y + xz * z)
+            + axes[1, i] * (xy * x + yy * y + yz * z)
+            + axes[2, i] * (xz * x + yz * y + zz * z)
+        )
+
+
+@subroutine
+def _read_corners(words: Ints, at: int, offset: int, corners: int, values: Floats) -> int:
+    """Decode a tensor's record, and give the number of values for each corner."""
+    if offset <= 0:
+        for i in range(6 * corners):
+            values[i] = 0.0
+        return 6
+    count = decode(words, at + offset, values)
+    if count != 6 * corners and count != 7 * corners and count != 11 * corners:
+        return min(count, DAMAGED)
+    for i in range(count):
+        if not abs(values[i]) < 1e30:
+            return DAMAGED
+    return count // corners
+
+
+@subroutine
+def _read_angles(words: Ints, at: int, corners: int, angles: Floats) -> int:
+    """Decode the angles, and give the step between corners: 0 if they share one set."""
+    count = decode(words, at, angles)
+    if count != 3 and count < 3 * corners:
+        return min(count, DAMAGED)
+    for i in range(count):
+        if not abs(angles[i]) < 1e6:
+            return DAMAGED
+    return 0 if count == 3 else 3
+
+
+@kernel
+def gather(
+    words: Ints, starts: Ints, corners: Ints, place: int, offsets: Ints, slots: Ints, out: Floats
+) -> tuple[int, int]:
+    """Put one tensor, in global axes, in the corner rows of `out` (connectivity entry, 6).
+
+    An element without plastic or creep strain has a material that makes none, and gets zeros.
+    Gives a failure and its pointer.
+    """
+    index, angles, axes = np.empty(64), np.empty(64), np.empty((3, 3))
+    values = np.empty(11 * _MOST_CORNERS)
+    for cell in range(len(starts)):
+        at, n_corners = starts[cell], corners[cell]
+        if at == 0:
+            continue
+        status = _read_index(words, at, index)
+        if status < 0 or not 3 <= n_corners <= _MOST_CORNERS:
+            return min(status, DAMAGED), at
+        if index[place] == 0 and place < PLASTIC:
+            continue
+        width = _read_corners(words, at, int(index[place]), n_corners, values)
+        if width < 0:
+            return width, at + int(index[place])
+        if index[_ANGLES] > 0 and index[place] > 0:
+            step = _read_angles(words, at + int(index[_ANGLES]), n_corners, angles)
+            if step < 0:
+                return step, at + int(index[_ANGLES])
+            for corner in range(n_corners):
+                if corner == 0 or step:
+                    _element_axes(angles, step * corner, axes)
+                _to_global(values, width * corner, axes, 1.0 if place == STRESS else 2.0)
+        for entry in range(offsets[cell], offsets[cell + 1]):
+            if slots[entry] < n_corners:
+                for k in range(6):
+                    out[entry, k] = values[width * slots[entry] + k]
+    return 0, 0
