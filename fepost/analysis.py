@@ -8,6 +8,7 @@ import numpy as np
 
 from fepost.arrays import Fields, Floats, Ints, Mask
 from fepost.criteria import criterion_class
+from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Criterion, Evaluator
 from fepost.criteria.elastic_strain import with_elastic_strain
 from fepost.criteria.finish import with_surface_finish
@@ -46,10 +47,8 @@ class Analysis:
         criterion = criterion_class(method).calibrate(material, options, notes)
         # From the inside out: a history meets these in the opposite order.
         evaluator = with_surface_finish(criterion, material, options, notes)
-        evaluator = with_plasticity(evaluator, study, material)
-        if criterion.needs_strain:
-            evaluator = with_elastic_strain(evaluator, study, material)
-        for wrap in (with_residual_stress, with_duty_cycle, with_safety_factor):
+        evaluator = _with_local_response(evaluator, criterion, study, material)
+        for wrap in (with_duty_cycle, with_safety_factor):
             evaluator = wrap(evaluator, study, material)
         keeps_loads = getattr(evaluator, "keeps_loads", False)
         evaluator = WithLife(evaluator, options.critical_damage, keeps_loads)
@@ -74,6 +73,18 @@ class Analysis:
         """The fields at sampled points, each of which stands for one of `nodes`."""
         return self.study.evaluate(self.evaluator, sampling, description, self.normals(nodes))
 
+    def history(self, sampling: Sampling, nodes: Ints) -> Batch:
+        """The sampled histories as the criterion sees them, with any plasticity and residual stress."""
+        seen: list[Batch] = []
+
+        def watch(batch: Batch) -> Fields:
+            seen.append(batch)
+            return self.criterion(batch)
+
+        batch = self.study.histories.batch(sampling, self.normals(nodes))
+        _with_local_response(watch, self.criterion, self.study, self.material)(batch)
+        return seen[0]
+
     def local(self) -> Fields:
         """Every node's fields from its own history."""
         nodes, count = np.flatnonzero(self.nodes), len(self.nodes)
@@ -87,3 +98,12 @@ class Analysis:
         normals = np.zeros((len(self.nodes), 3))
         normals[self.study.surface.nodes] = self.study.surface.inward
         return normals[nodes]
+
+
+def _with_local_response(
+    evaluator: Evaluator, criterion: Criterion, study: Study, material: Material
+) -> Evaluator:
+    evaluator = with_plasticity(evaluator, study, material)
+    if criterion.needs_strain:
+        evaluator = with_elastic_strain(evaluator, study, material)
+    return with_residual_stress(evaluator, study, material)

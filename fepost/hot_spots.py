@@ -14,6 +14,7 @@ from fepost.mesh.minima import distinct_minima
 from fepost.status import explain
 
 if TYPE_CHECKING:
+    from fepost.analysis import Analysis
     from fepost.study import Study
 
 _SEPARATION = {"life": 2.0, "safety_factor": 1.1}
@@ -34,6 +35,10 @@ class HotSpot:
     life: float | None
     safety_factor: float | None
     plane_normal: tuple[float, float, float] | None
+    inward: tuple[float, float, float] | None
+    """The direction of its focus path, at the surface."""
+    critical_distance: float | None
+    """L in mm, with a critical-distance rule."""
     method: str
     flags: tuple[str, ...]
     _values: dict[str, Any] = field(repr=False)
@@ -55,7 +60,16 @@ def below_surface(study: Study, fields: Fields) -> Mask:
     return below
 
 
-def find_hot_spots(study: Study, fields: Fields) -> list[HotSpot]:
+def governing(analyses: list[Analysis], fields: Fields, node: int) -> Analysis:
+    """The analysis whose result a node has."""
+    index = fields["governing_method"][node] if "governing_method" in fields else 0
+    method = list(dict.fromkeys(analysis.method for analysis in analyses))[index]
+    ours = [analysis for analysis in analyses if analysis.method == method]
+    return next((analysis for analysis in ours if analysis.nodes[node]), ours[0])
+
+
+def find_hot_spots(analyses: list[Analysis], fields: Fields) -> list[HotSpot]:
+    study = analyses[0].study
     margins = margin(fields)
     on_surface = np.zeros(len(margins), dtype=bool)
     on_surface[study.surface.nodes] = True
@@ -64,7 +78,7 @@ def find_hot_spots(study: Study, fields: Fields) -> list[HotSpot]:
         separation = _SEPARATION["life" if "life" in fields else "safety_factor"]
         ranked = distinct_minima(study.mesh, ranked, margins, separation)
     return [
-        _hot_spot(study, fields, node, on_surface[node])
+        _hot_spot(governing(analyses, fields, node), fields, node, on_surface[node])
         for node in ranked[: study.options.hot_spots].tolist()
     ]
 
@@ -78,14 +92,18 @@ def _worst_first(fields: Fields, margins: Floats, on_surface: Mask) -> Ints:
     if len(nodes) > _MOST_NODES:
         limit = np.partition(margins[nodes], _MOST_NODES)[_MOST_NODES]
         nodes = nodes[margins[nodes] <= limit]
-    own = fields.get("life_local", -fields.get("parameter", margins))
+    own = -fields.get("parameter_local", fields.get("parameter", margins))
+    if "life" in fields:
+        own = fields.get("life_local", own)
     return nodes[np.lexsort((own[nodes], ~on_surface[nodes], margins[nodes]))]
 
 
-def _hot_spot(study: Study, fields: Fields, node: int, on_surface: bool) -> HotSpot:
+def _hot_spot(analysis: Analysis, fields: Fields, node: int, on_surface: bool) -> HotSpot:
+    study = analysis.study
     values = {name: field[node].tolist() for name, field in fields.items()}
     x, y, z = study.model.points[node].tolist()
-    methods = list(dict.fromkeys(study.options.method))
+    inward = study.surface.inward[study.surface.nodes == node]
+    by_distance = study.options.notch_rule in ("point", "line", "area", "volume")
     return HotSpot(
         node=node,
         node_id=values["node_id"],
@@ -94,7 +112,9 @@ def _hot_spot(study: Study, fields: Fields, node: int, on_surface: bool) -> HotS
         life=values.get("life"),
         safety_factor=values.get("safety_factor"),
         plane_normal=tuple(values["plane_normal"]) if "plane_normal" in values else None,
-        method=methods[values.get("governing_method", 0)],
+        inward=tuple(inward[0].tolist()) if on_surface else None,
+        critical_distance=analysis.critical_distance if by_distance else None,
+        method=analysis.method,
         flags=tuple(explain(values["status"])),
         _values=values,
     )

@@ -62,7 +62,8 @@ def make_record(
 
 
 def embed_record(grid: pyvista.DataSet, record: Mapping[str, Any]) -> None:
-    grid.field_data[RECORD_NAME] = [json.dumps(record)]
+    """As UTF-8 bytes, since meshio cannot read a file that holds an array of strings."""
+    grid.field_data[RECORD_NAME] = np.frombuffer(json.dumps(record).encode(), np.uint8).copy()
 
 
 def plain(value: Any) -> Any:

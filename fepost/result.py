@@ -16,7 +16,7 @@ from fepost.discovery import writer_for
 from fepost.errors import suggestion
 from fepost.files import replacing
 from fepost.flags import warn_of_flags
-from fepost.hot_spots import HotSpot, find_hot_spots
+from fepost.hot_spots import HotSpot, find_hot_spots, governing
 from fepost.mesh.mesh import Mesh
 from fepost.record import embed_record, make_record
 
@@ -69,7 +69,7 @@ class Result:
     @cached_property
     def hot_spots(self) -> list[HotSpot]:
         """The worst node of each distinct critical region, worst first."""
-        return find_hot_spots(self._study, self._fields)
+        return find_hot_spots(self._analyses, self._fields)
 
     @property
     def warnings(self) -> list[str]:
@@ -123,8 +123,4 @@ class Result:
         return trace_focus_path(self, **start)
 
     def _analysis_at(self, node: int) -> Analysis:
-        """The analysis that governs a node."""
-        index = self["governing_method"][node] if "governing_method" in self else 0
-        method = list(dict.fromkeys(self._study.options.method))[index]
-        ours = [analysis for analysis in self._analyses if analysis.method == method]
-        return next((analysis for analysis in ours if analysis.nodes[node]), ours[0])
+        return governing(self._analyses, self._fields, node)
