@@ -1,0 +1,1 @@
+"""Predictions against real tests. `python -m validation` writes docs/validation.md."""
