@@ -74,7 +74,7 @@ class Analysis:
         return self.study.evaluate(self.evaluator, sampling, description, self.normals(nodes))
 
     def history(self, sampling: Sampling, nodes: Ints) -> Batch:
-        """The sampled histories as the criterion sees them, with any plasticity and residual stress."""
+        """The sampled histories as the criterion sees them, after any plasticity correction."""
         seen: list[Batch] = []
 
         def watch(batch: Batch) -> Fields:

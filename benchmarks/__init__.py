@@ -1,0 +1,1 @@
+"""fepost beside its peers and two floors, in one run: `python -m benchmarks`."""
