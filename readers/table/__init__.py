@@ -1,0 +1,21 @@
+"""Histories at one point or many, as CSV or .xlsx."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from fepost.plugins import ReadOptions, Source
+
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls")
+
+
+class TableReader:
+    def accepts(self, path: Path) -> bool:
+        return path.suffix.lower() in SUFFIXES
+
+    def open(self, paths: Sequence[Path], options: ReadOptions) -> Source:
+        from .source import read_tables
+
+        return read_tables(paths, options)
+
+
+READER = TableReader()
