@@ -1,0 +1,109 @@
+"""`fepost materials`."""
+
+import argparse
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from rich import box
+from rich.table import Table
+
+from fepost.cli.console import console
+from fepost.errors import InputError
+from fepost.materials.catalogue import library_names, material_file
+from fepost.materials.material import Material
+
+_HOLDS = {
+    "cyclic": "cyclic curve",
+    "strain_life": "strain-life",
+    "shear_strain_life": "shear strain-life",
+    "stress_life": "S-N",
+    "shear_stress_life": "shear S-N",
+    "energy_life": "energy-life",
+    "fatigue_limit": "fatigue limits",
+    "ssf": "SSF",
+    "critical_distance": "critical distance",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "fepost materials [list | [show] MATERIAL | fit TESTS] [options]"
+    parser.add_argument(
+        "words",
+        nargs="*",
+        metavar="list | show MATERIAL | fit TESTS",
+        help="list the library (the default), show a library name or a file, or fit a table",
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write a material file")
+    parser.add_argument("--json", action="store_true", help="print the constants as JSON")
+
+
+def main(arguments: argparse.Namespace) -> None:
+    match arguments.words:
+        case [] | ["list"]:
+            _list(arguments)
+        case ["show" | "fit" as action]:
+            example = "SAE1045" if action == "show" else "tests.csv -o steel.toml"
+            raise InputError(f"Say what to {action}: fepost materials {action} {example}")
+        case ["show", name] | [name]:
+            _show(name, arguments)
+        case _:
+            raise InputError("Give one of: list, show MATERIAL, fit TESTS.")
+
+
+def _list(arguments: argparse.Namespace) -> None:
+    if arguments.output:
+        raise InputError("Say which material to write: fepost materials show SAE1045 -o FILE")
+    library = {name: _constants(Material.load(material_file(name))) for name in library_names()}
+    if arguments.json:
+        print(json.dumps(library, indent=2))
+        return
+    table = Table("Name", "Holds", "Source", box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0))
+    table.columns[0].no_wrap = True
+    for name, constants in library.items():
+        holds = ", ".join(label for key, label in _HOLDS.items() if key in constants)
+        table.add_row(name, holds, _first_paper(constants["source"]))
+    console().print(table)
+    console().print("For the constants and the whole source: fepost materials show NAME")
+
+
+def _first_paper(source: str) -> str:
+    return source.partition(")")[0].rpartition(": ")[2] + ")"
+
+
+def _show(name: str, arguments: argparse.Namespace) -> None:
+    from fepost.files import check_output
+
+    material = Material.load(name)
+    if arguments.output:
+        check_output(arguments.output, [material_file(name)])
+        material.save(arguments.output)
+    _print(material, arguments)
+
+
+def _print(material: Material, arguments: argparse.Namespace) -> None:
+    constants = _constants(material)
+    if arguments.json:
+        print(json.dumps(constants, indent=2))
+        return
+    console().print("# Stresses in MPa, lengths in mm, curves in reversals (2N).")
+    console().print("\n".join(_toml_lines(constants)), soft_wrap=True)
+    if arguments.output:
+        console(stderr=True).print(f"Wrote {arguments.output}", soft_wrap=True)
+
+
+def _constants(material: Material) -> dict[str, Any]:
+    return material.model_dump(exclude_defaults=True)
+
+
+def _toml_lines(constants: Mapping[str, Any]) -> Iterator[str]:
+    """A material file. JSON's escapes are TOML's too, and keep control codes off the terminal."""
+    tables = {key: value for key, value in constants.items() if isinstance(value, dict)}
+    for key, value in constants.items():
+        if key not in tables:
+            text = json.dumps(value, ensure_ascii=False)
+            yield f"{key} = {text.removesuffix('.0')}"
+    for key, table in tables.items():
+        yield f"\n[{key}]"
+        yield from _toml_lines(table)
