@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from functools import reduce
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, model_validator
 
 from fepost.errors import InputError
 from fepost.materials import tables
@@ -22,11 +22,11 @@ class Material(Table):
 
     name: str = "unnamed"
     source: str = ""
-    E: Positive | None = None
-    G: Positive | None = None
+    E: tables.Modulus | None = None
+    G: tables.Modulus | None = None
     nu: Number | None = Field(None, gt=0, lt=0.5)
-    yield_strength: Positive | None = None
-    tensile_strength: Positive | None = None
+    yield_strength: tables.Strength | None = None
+    tensile_strength: tables.Strength | None = None
     critical_distance: Positive | None = None
     critical_distance_method: str | None = None
     """The method that the critical distance was calibrated with."""
@@ -40,8 +40,8 @@ class Material(Table):
     shear_stress_life: tables.StressLife | None = None
     energy_life: tables.EnergyLife | None = None
     fatigue_limit: tables.FatigueLimits = tables.FatigueLimits()
-    mmccm: tables.Mmccm = tables.Mmccm()
-    mwcm: tables.Mmccm = tables.Mmccm()
+    mmccm: tables.StressRatio = tables.StressRatio()
+    mwcm: tables.StressRatio = tables.StressRatio()
     findley: tables.Findley = tables.Findley()
     fatemi_socie: tables.FatemiSocie = tables.FatemiSocie()
     brown_miller: tables.BrownMiller = tables.BrownMiller()
@@ -55,6 +55,20 @@ class Material(Table):
 
     # Without this pydantic would validate through __init__, and wrap its InputError.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @model_validator(mode="after")
+    def _constants_agree(self) -> Self:
+        if self.E and self.G and not 1.9 <= self.E / self.G <= 3.1:
+            raise ValueError(f"G = {self.G:g} should be from a third to a half of E = {self.E:g}")
+        limits = self.fatigue_limit.model_dump(exclude={"cycles"})
+        lesser = {f"fatigue_limit.{key}": limit for key, limit in limits.items()}
+        for key, value in ({"yield_strength": self.yield_strength} | lesser).items():
+            if value and self.tensile_strength and value > self.tensile_strength:
+                raise ValueError(
+                    f"{key} = {value:g} should not pass tensile_strength = "
+                    f"{self.tensile_strength:g}"
+                )
+        return self
 
     @classmethod
     def load(cls, material: str | os.PathLike[str] | Material) -> Material:

@@ -1,51 +1,83 @@
 """The tables of a material file. Stresses are in MPa, and curves are in reversals (2N)."""
 
-from pydantic import Field
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
 
 from fepost.schema import Negative, Number, Positive, Table
+
+
+def _in_mpa(least: float, most: float) -> AfterValidator:
+    def check(value: float) -> float:
+        if not least <= value <= most:
+            raise ValueError(f"should be in MPa, from {least:,.0f} to {most:,.0f}")
+        return value
+
+    return AfterValidator(check)
+
+
+def _a_slope(exponent: float) -> float:
+    if not -2.5 <= exponent <= -0.005:
+        raise ValueError("should be from -2.5 to -0.005 (for an inverse slope k, give -1/k)")
+    return exponent
+
+
+Modulus = Annotated[Positive, _in_mpa(1_000, 1_500_000)]
+Strength = Annotated[Positive, _in_mpa(2, 10_000)]
+Coefficient = Annotated[Positive, _in_mpa(5, 1_000_000)]
+"""A curve's value at one reversal, or at unit strain, which may lie far above any real stress."""
+Exponent = Annotated[Negative, AfterValidator(_a_slope)]
 
 
 class CyclicCurve(Table):
     """Ramberg-Osgood: strain = stress / E + (stress / K)^(1 / n)."""
 
-    K: Positive
+    K: Coefficient
     n: Positive = Field(lt=1)
 
 
 class StrainLife(Table):
     """Manson-Coffin: amplitude = strength / modulus (2N)^b + ductility (2N)^c."""
 
-    strength_coefficient: Positive
-    strength_exponent: Negative
-    ductility_coefficient: Positive
-    ductility_exponent: Negative
+    strength_coefficient: Coefficient
+    strength_exponent: Exponent
+    ductility_coefficient: Positive = Field(le=1000)
+    ductility_exponent: Exponent
+
+    @model_validator(mode="after")
+    def _plastic_part_is_steeper(self) -> Self:
+        if self.ductility_exponent > self.strength_exponent:
+            raise ValueError("ductility_exponent should be steeper than strength_exponent")
+        return self
 
 
 class StressLife(Table):
     """Basquin: amplitude = coefficient (2N)^exponent."""
 
-    coefficient: Positive
-    exponent: Negative
+    coefficient: Coefficient
+    exponent: Exponent
 
 
 class EnergyLife(Table):
     """Total strain energy density in MJ/m3: W = coefficient (2N)^exponent + limit."""
 
-    coefficient: Positive
-    exponent: Negative
-    limit: Number = Field(0.0, ge=0)
+    coefficient: Positive = Field(le=1e7)
+    exponent: Exponent
+    limit: Number = Field(0.0, ge=0, le=100)
 
 
 class FatigueLimits(Table):
-    """Stress amplitudes."""
+    """Stress amplitudes: fully reversed, but for `pulsating`, which is axial at R = 0."""
 
-    tension: Positive | None = None
-    torsion: Positive | None = None
-    rotating_bending: Positive | None = None
-    pulsating: Positive | None = None
+    tension: Strength | None = None
+    torsion: Strength | None = None
+    rotating_bending: Strength | None = None
+    pulsating: Strength | None = None
+    cycles: Number = Field(2e6, ge=1e4, le=1e10)
+    """The life at which the limits hold."""
 
 
-class Mmccm(Table):
+class StressRatio(Table):
     """The constants of rho = (m sigma_n,m + sigma_n,a) / tau_a, capped at rho_lim."""
 
     rho_lim: Positive | None = None
@@ -55,15 +87,19 @@ class Mmccm(Table):
 class Findley(Table):
     """In place of a calibration on the fatigue limits."""
 
-    alpha: Number | None = Field(None, ge=0)
+    alpha: Number | None = Field(None, ge=0, le=5)
 
 
 class FatemiSocie(Table):
-    k: Number | None = Field(None, ge=0)
+    """The k of gamma_a (1 + k sigma_n,max / yield_strength)."""
+
+    k: Number | None = Field(None, ge=0, le=20)
 
 
 class BrownMiller(Table):
-    S: Number | None = Field(None, ge=0)
+    """The S of gamma_a + S (range of normal strain)."""
+
+    S: Number | None = Field(None, ge=0, le=5)
 
 
 class Ssf(Table):
@@ -82,3 +118,9 @@ class Ssf(Table):
     i: Number
     stress_range: tuple[Number, Number] | None = None
     """The least and greatest axial amplitude of the tests that were fitted."""
+
+    @model_validator(mode="after")
+    def _range_rises(self) -> Self:
+        if self.stress_range and not 0 <= self.stress_range[0] < self.stress_range[1]:
+            raise ValueError("stress_range should be the least amplitude, then the greatest")
+        return self
