@@ -1,10 +1,130 @@
 """Builds the history that the load options describe."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.errors import InputError
+from fepost.histories import SuperposedHistory
+from fepost.loading.channels import Mixer
+from fepost.loading.cycle import steps_to_read
+from fepost.loading.load_tables import LoadTables
+from fepost.loading.schedule import Schedule, ScheduledHistory, joined
+from fepost.loading.unit_cases import Case, UnitCases
 from fepost.model import Model
 from fepost.notes import Notes
 from fepost.options import Options
+from fepost.options.loads import Channel, Loading
+
+_WAYS = ("load_ratio", "loads", "channels", "events")
 
 
 def apply_loads(model: Model, options: Options, notes: Notes) -> tuple[Model, Options]:
     """The superposed model, and the options with what the loads settle (such as `steps`)."""
-    return model, options
+    if _way(options, "") is None:
+        return model, options
+    tables, units = LoadTables(options, notes), UnitCases(model, notes)
+    places = [f"event {i}: " for i in range(1, len(options.events) + 1)] or [""]
+    loadings: tuple[Loading, ...] = options.events or (options,)
+    groups = [
+        _channels(loading, place, model, options, tables)
+        for loading, place in zip(loadings, places, strict=True)
+    ]
+    cases = list(dict.fromkeys(units.of(channel) for group in groups for channel in group))
+
+    # Masing's loops close only on the second pass, once the first has led up to them.
+    mixer = Mixer(tables, options.sine_samples, 1 if options.plasticity == "none" else 2)
+    schedules = []
+    for group in groups:
+        routes = np.array([[each.scale * (units.of(each) == c) for c in cases] for each in group])
+        schedules.append(mixer.schedule(group, routes))
+    for index, event in enumerate(options.events):
+        schedules[index] = schedules[index].repeated(event.repeats, mixer.most_written, index)
+    schedule = joined(schedules)
+    if not np.ptp(schedule.loads, axis=0).any():
+        raise InputError(
+            "The loads do not vary, so there is no fatigue. Give a channel with an amplitude, a "
+            "table or a spectrum, or a `load_ratio` other than 1."
+        )
+    _describe(schedule, cases, model, options, notes)
+    return _superposed(units.as_model(cases), schedule, options), _settled(options)
+
+
+def _way(loading: Loading, place: str) -> str | None:
+    given = [name for name in _WAYS if getattr(loading, name, None) not in (None, ())]
+    if len(given) > 1:
+        raise InputError(
+            f"{place}`{given[0]}` and `{given[1]}` both give the loads. Keep one of them."
+        )
+    return given[0] if given else None
+
+
+def _channels(
+    loading: Loading, place: str, model: Model, options: Options, tables: LoadTables
+) -> tuple[Channel, ...]:
+    """The channels, for which `load_ratio` and `loads` are short."""
+    if _way(loading, place) is None:
+        raise InputError(f"{place}there are no loads. Give `load_ratio`, `loads` or `channels`.")
+    if (ratio := loading.load_ratio) is not None:
+        step = steps_to_read(options.steps, model.n_steps).stop
+        return (Channel(case=step, amplitude=(1 - ratio) / 2, mean=(1 + ratio) / 2),)
+    if (table := loading.loads) is None:
+        return loading.channels
+    columns = tables.columns(table)
+    if len(columns) != model.n_steps:
+        raise InputError(
+            f"{table}: `loads` needs one column for each step of the result. There are "
+            f"{model.n_steps} steps, and {len(columns)} columns of loads "
+            f"({', '.join(columns)[:400]}). To pair them otherwise, give `channels`."
+        )
+    pairs = ", ".join(f"'{name}' step {step}" for step, name in enumerate(columns, 1))
+    tables.notes.assume(f"The columns of {table.name} load the steps in order: {pairs}.")
+    return tuple(Channel(case=i, table=table, column=name) for i, name in enumerate(columns, 1))
+
+
+def _describe(
+    schedule: Schedule, cases: list[Case], model: Model, options: Options, notes: Notes
+) -> None:
+    ends = zip(cases, schedule.loads.min(axis=0), schedule.loads.max(axis=0), strict=True)
+    parts = [
+        f"{case} times {low:.4g}" + (f" to {high:.4g}" if high > low else "")
+        for case, low, high in ends
+    ]
+    notes.assume(f"The load is {', plus '.join(parts)}.")
+    if options.events:
+        listed = "; ".join(
+            f"{i}. {event.name or 'unnamed'}, {event.repeats:,} times"
+            for i, event in enumerate(options.events, 1)
+        )
+        notes.assume(f"One block of life is the whole duty cycle: {listed}.")
+    elif schedule.stretches:
+        notes.assume("One block of life is the whole spectrum.")
+    unused = model.n_steps - sum(case.file is None for case in cases)
+    if unused and not any(case.file for case in cases):
+        notes.assume(f"No load acts on {unused} of the result's {model.n_steps} steps.")
+
+
+def _superposed(unit_cases: Model, schedule: Schedule, options: Options) -> Model:
+    model = Model.superpose(unit_cases, schedule.loads)
+    assert isinstance(model.stress, SuperposedHistory)
+    return replace(
+        model,
+        stress=ScheduledHistory(model.stress.cases, model.stress.loads, schedule),
+        times=schedule.times,
+        inputs=tuple(dict.fromkeys([*model.inputs, *options.load_files])),
+    )
+
+
+def _settled(options: Options) -> Options:
+    """Loads have no transient to drop, so all their samples repeat, unless `steps` picks some."""
+    picks_case = any(each.load_ratio is not None for each in (options, *options.events))
+    picks_samples = ":" in options.steps and not picks_case
+    settled = {"steps": options.steps if picks_samples else "all"}
+    if options.has_repeats:
+        if picks_samples or options.loading == "constant":
+            raise InputError(
+                "A spectrum or a duty cycle is counted as a whole. Remove "
+                + ("`steps`." if picks_samples else "`loading = constant`.")
+            )
+        settled["loading"] = "variable"
+    return options.model_copy(update=settled)
