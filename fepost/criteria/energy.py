@@ -1,0 +1,99 @@
+"""Total strain energy density (Branco et al. 2022, section 3.4)."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from fepost.arrays import Fields, Floats
+from fepost.criteria.batch import Batch
+from fepost.criteria.criterion import Criterion
+from fepost.criteria.curves import Curve, damages
+from fepost.criteria.energy_loops import COLUMNS, Constants, measure_loops
+from fepost.materials.material import Material
+from fepost.notes import Notes
+from fepost.options import Options
+from fepost.status import Status
+
+_LEAST_STEPS = 8
+"""With fewer steps to a loop, the trapezoid rule misses over a tenth of its area."""
+_LEAST_RANGE = 0.5
+"""Under this share of the greatest stress, W measures the mean stress rather than the cycle."""
+_ANY_CURVE = Curve(1.0, -1.0, 0.0, -1.0)
+
+
+@dataclass(frozen=True)
+class Energy(Criterion):
+    """W = the loop's area + max(sigma_max, 0)^2 / 2E, in MJ/m3, with signed von Mises stress.
+
+    After a plasticity correction the area is Masing's, (1 - n) / (1 + n) x stress range x plastic
+    strain range. Otherwise the loop is integrated. Life follows from W = curve(2N) + limit.
+    """
+
+    needs_strain: ClassVar[bool] = True
+
+    modulus: float
+    poisson: float
+    hardening_exponent: float | None
+    """n, where the loops are Masing's."""
+    curve: Curve | None
+    limit: float
+
+    @classmethod
+    def calibrate(cls, material: Material, options: Options, notes: Notes) -> Self:
+        modulus, poisson = material.require("E", "nu", purpose="method = energy")
+        exponent = None
+        if options.plasticity != "none":
+            (exponent,) = material.require("cyclic.n", purpose=f"plasticity = {options.plasticity}")
+        curve, limit = _life_curve(material, modulus, notes)
+        if curve is None and options.notch_rule != "influence-volume":
+            notes.warn(
+                f"The material '{material.name}' has neither energy_life nor strain_life, so "
+                "method = energy gives the energy density (`parameter`) and no life."
+            )
+        return cls(modulus, poisson, exponent, curve, limit)
+
+    def damage(self, energy: Floats) -> Floats:
+        """1 / N at each W of (point,). The material must have a curve."""
+        assert self.curve is not None
+        return damages(energy - self.limit, self.curve)
+
+    def __call__(self, batch: Batch) -> Fields:
+        n = self.hardening_exponent
+        shape = 0.0 if n is None else _loop_shape(n)
+        curve = self.curve or _ANY_CURVE
+        constants = Constants(self.modulus, self.poisson, shape, curve, self.limit)
+        table = measure_loops(batch.stress, batch.strain, batch.variable, batch.gate, constants)
+        fields: Fields = dict(zip(COLUMNS, np.ascontiguousarray(table.T), strict=True))
+
+        yields, steps = fields.pop("plastic_ratio") > 0.1, fields.pop("steps")
+        outside = (steps > 0) & (fields["sigma_range"] < _LEAST_RANGE * fields["sigma_max"])
+        if n is None:
+            outside |= yields & (steps < _LEAST_STEPS)
+        if self.curve is None or not batch.variable:
+            del fields["cycles"]
+        if self.curve is None:
+            del fields["damage"]
+        return fields | {"status": (Status.OUTSIDE_METHOD.value * outside).astype(np.int32)}
+
+
+def _loop_shape(exponent: float) -> float:
+    """The share of its bounding box, in stress and plastic strain, that a Masing loop fills."""
+    return (1 - exponent) / (1 + exponent)
+
+
+def _life_curve(material: Material, modulus: float, notes: Notes) -> tuple[Curve | None, float]:
+    """The material's own curve and limit, or else W of its fully reversed strain-life tests."""
+    if (own := material.energy_life) is not None:
+        return Curve(own.coefficient, own.exponent, 0.0, -1.0), own.limit
+    if (table := material.strain_life) is None:
+        return None, 0.0
+    strength, b, c = table.strength_coefficient, table.strength_exponent, table.ductility_exponent
+    n = b / c if material.cyclic is None else material.cyclic.n
+    notes.assume(
+        f"'{material.name}' has no energy_life, so it was derived from strain_life: W = "
+        "sigma_f^2 / 2E (2N)^2b + 4 (1 - n) / (1 + n) sigma_f eps_f (2N)^(b + c), "
+        f"with n = {n:.3g}."
+    )
+    plastic = 4 * _loop_shape(n) * strength * table.ductility_coefficient
+    return Curve(strength**2 / (2 * modulus), 2 * b, plastic, b + c), 0.0
