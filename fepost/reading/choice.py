@@ -1,0 +1,116 @@
+"""Which of a result's tensors are the stress and the total strain, and why."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from fepost.errors import InputError, suggestion
+from fepost.notes import Notes
+from fepost.options.reading import ReadOptions
+from fepost.plugins import Quantity, Source, TensorField
+
+_MOST_NAMES = 24
+
+
+class MissingFieldError(InputError):
+    """A step lacks a field that others have. The other steps can still be used."""
+
+    def __init__(self, path: Path, name: str, step: int) -> None:
+        super().__init__(
+            f"{path}: '{name}' is missing from step {step + 1}. Write it at every step, or "
+            "choose steps that have it with `steps`."
+        )
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Fields whose sum is the tensor. There are none if the result lacks it."""
+
+    fields: Sequence[TensorField]
+    reason: str
+
+    @property
+    def name(self) -> str:
+        return " + ".join(f"'{field.name}'" for field in self.fields)
+
+
+def choose_stress(source: Source, options: ReadOptions, notes: Notes) -> Choice:
+    if options.stress_field is not None:
+        return _named(source, options.stress_field, "stress_field")
+    if best := _best(source, "stress"):
+        return best
+    tensors = [field.name for field in source.fields]
+    held = f"Its tensors are {_listed(tensors)}." if tensors else "It holds no tensor."
+    if source.other_arrays:
+        held += f" Its other arrays are {_listed(source.other_arrays)}."
+    advice = "Have the solver write every component of stress"
+    if any(field.quantity is None for field in source.fields):
+        advice = "Name the stress with `stress_field`, or have the solver write it"
+    raise InputError(f"{source.files[0]}: no stress was found. {held} {advice}.")
+
+
+def choose_strain(source: Source, options: ReadOptions, stress: Choice, notes: Notes) -> Choice:
+    if options.strain_field is not None:
+        if options.strain_field.lower() == "none":
+            return Choice([], "`strain_field` is none")
+        return _named(source, options.strain_field, "strain_field")
+    beside = stress.fields[0]
+    if total := _best(source, "strain", beside):
+        return total
+    elastic = _best(source, "elastic strain", beside)
+    others = [_best(source, part, beside) for part in ("plastic strain", "creep strain")]
+    inelastic = [part.fields[0] for part in others if part]
+    if elastic and inelastic:
+        return Choice([*elastic.fields, *inelastic], "the sum of its parts, as there is no total")
+    if elastic:
+        notes.warn(
+            f"The only strain is the elastic strain {elastic.name}, which was taken for the "
+            "total. If the part yields, life is overestimated: write the plastic strain too."
+        )
+        return Choice(elastic.fields, "the only strain")
+    if inelastic:
+        notes.warn(
+            f"'{inelastic[0].name}' is only a part of the strain, and was not used. Have the "
+            "solver write the total or the elastic strain too."
+        )
+    elif unnamed := [
+        f.name for f in source.fields if f.quantity is None and f not in stress.fields
+    ]:
+        notes.assume(f"If the strain is among {_listed(unnamed)}, name it with `strain_field`.")
+    return Choice([], "no total strain was found")
+
+
+def _best(source: Source, quantity: Quantity, beside: TensorField | None = None) -> Choice | None:
+    """The reader's first. A strain that lies where the stress does has been smoothed alike."""
+    candidates = [field for field in source.fields if field.quantity == quantity]
+    if len(candidates) < 2:
+        return Choice(candidates, f"the only {quantity}") if candidates else None
+    best = next((f for f in candidates if beside and f.location == beside.location), candidates[0])
+    others = [field for field in candidates if field is not best]
+    if any(field.location == best.location for field in others):
+        reason = "preferred by its name"
+    elif beside:
+        reason = "given at the same places as the stress, so preferred"
+    else:
+        reason = f"given for each {best.location}, so preferred"
+    return Choice([best], f"{reason} to {_listed([field.name for field in others])}")
+
+
+def _named(source: Source, name: str, option: str) -> Choice:
+    """One field, or a sum such as "EE + PE"."""
+    known = {field.name.lower(): field for field in reversed(source.fields)}
+    known |= {field.name: field for field in reversed(source.fields)}
+    fields = []
+    for part in [name] if name in known else map(str.strip, name.split("+")):
+        field = known.get(part, known.get(part.lower()))
+        if field is None:
+            names = [field.name for field in source.fields]
+            advice = suggestion(part, names) if names else "The result holds none."
+            raise InputError(f"{source.files[0]}: {option}: there is no tensor '{part}'. {advice}")
+        fields.append(field)
+    return Choice(fields, f"named by `{option}`")
+
+
+def _listed(names: Sequence[str]) -> str:
+    shown = ", ".join(map(repr, names[:_MOST_NAMES]))
+    return shown + (f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else "")

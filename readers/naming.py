@@ -1,0 +1,205 @@
+"""What the names that solvers give to arrays and components say about the tensors in them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.plugins import Quantity
+from fepost.tensors import COMPONENTS
+
+Shear = Literal["tensor", "engineering"]
+Column = tuple[str, int]
+"""An array's name, and a column of it."""
+
+_ROW_BY_ROW = ("xx", "xy", "xz", "yx", "yy", "yz", "zx", "zy", "zz")
+_XZ_BEFORE_YZ = ("xx", "yy", "zz", "xy", "xz", "yz")
+_COMPONENT = re.compile(r"(.*?)[\s_.:\-(\[]*([xyz]{2}|[123]{2})[)\]]?\s*", re.I | re.S)
+_WORD = re.compile(r"pk[12]|PK[12]|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+
+_STRESS = {"s", "sig", "sigma", "sigm", "sief", "cauchy", "pk2"}
+_STRAIN = {"e", "le", "ne", "me", "eps", "epsi", "epsilon", "epto"}
+_PARTS: dict[Quantity, tuple[set[str], set[str]]] = {
+    # Names that stand alone, and words that qualify a strain.
+    "plastic strain": ({"pe", "ep", "eppl", "epsp"}, {"plastic", "pl", "p"}),
+    "creep strain": ({"ce", "epcr"}, {"creep", "cr"}),
+    "elastic strain": ({"ee", "epel"}, {"elastic", "el"}),
+}
+_SOMETHING_ELSE = {
+    *("dev", "deviator", "deviatoric", "principal", "mises", "back", "backstress", "rate"),
+    *("increment", "inc", "old", "older", "prev", "previous", "initial", "thermal", "eigen"),
+    *("eigenstrain", "error", "residual", "pk1", "first", "stressi", "tostraii", "imag"),
+    *("inelastic", "viscous", "volumetric", "swelling", "direction", "jacobian", "max", "min"),
+}
+_BETTER = {"mechanical", "mestrain", "me", "cauchy", "centroid"}
+_WORSE = {"pk2", "piola", "kirchhoff", "effective", "local", "ne"}
+
+
+class Array(NamedTuple):
+    name: str
+    width: int = 1
+    component_names: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Tensor:
+    """Where the six components of one tensor stand among a file's arrays."""
+
+    name: str
+    quantity: Quantity | None
+    shear: Shear | None
+    columns: tuple[tuple[Column, ...], ...]
+    """For xx, yy, zz, xy, yz, xz: the columns whose mean it is. Without any it is zero."""
+    order_assumed: bool = False
+    """The file does not name the components."""
+
+    @property
+    def missing(self) -> list[str]:
+        return [name for name, found in zip(COMPONENTS, self.columns, strict=True) if not found]
+
+    def assemble(self, read: Callable[[str], Floats]) -> Floats:
+        """(row, 6), from a function that gives an array by name, as (row,) or (row, width)."""
+        names = dict.fromkeys(name for columns in self.columns for name, _ in columns)
+        arrays = {name: _as_float_table(read(name)) for name in names}
+        first = next(iter(arrays.values()))
+        in_order = tuple(((self.name, slot),) for slot in range(6))
+        if self.columns == in_order and first.shape[1] == 6:
+            return first
+        tensor = np.zeros((len(first), 6), np.result_type(*{a.dtype for a in arrays.values()}))
+        for slot, columns in enumerate(self.columns):
+            for name, column in columns:
+                tensor[:, slot] += arrays[name][:, column] / len(columns)
+        return tensor
+
+
+def split_component(name: str) -> tuple[str, int] | None:
+    """`stress_zx` or `S13` as the tensor's name and the slot, 0 to 5, of that component."""
+    match = _COMPONENT.fullmatch(name)
+    if match is None:
+        return None
+    axes = match[2].lower().translate(str.maketrans("123", "xyz"))
+    return match[1], COMPONENTS.index("".join(sorted(axes)))
+
+
+def quantity_of(name: str) -> Quantity | None:
+    """What a tensor of this name holds, or None where the name does not tell."""
+    words = _words(name)
+    if words & _SOMETHING_ELSE or ("green" in words and "cauchy" in words):
+        return None
+    is_strain = "strain" in name.lower() or bool(words & _STRAIN)
+    if "stress" in name.lower() or (words & _STRESS and not is_strain):
+        return "stress"
+    for quantity, (alone, qualifiers) in _PARTS.items():
+        if words & alone or (is_strain and words & qualifiers):
+            both = {"elastic", "plastic"} <= words
+            return "strain" if both else quantity
+    return "strain" if is_strain else None
+
+
+def preference(name: str) -> tuple[int, int]:
+    """A key that sorts the best name of a quantity first: mechanical before total strain."""
+    words = _words(name)
+    return bool(words & _WORSE) - bool(words & _BETTER), len(words)
+
+
+def find_tensors(
+    arrays: Iterable[Array],
+    flat: bool,
+    order_of: Callable[[str], Sequence[str] | None] | None = None,
+) -> list[Tensor]:
+    """The tensors among the arrays of one location, the best of each quantity first.
+
+    `flat` tells that the mesh is 2D. `order_of` gives the components of an array by its name,
+    where the user states them. A tensor may lack components: see `Tensor.missing`.
+    """
+    tensors = []
+    scalars: dict[str, list[tuple[int, Column]]] = defaultdict(list)
+    for array in arrays:
+        if array.width > 1:
+            tensors.append(_in_one_array(array, flat, order_of(array.name) if order_of else None))
+        elif (split := split_component(array.name)) and split[0]:
+            scalars[split[0]].append((split[1], (array.name, 0)))
+    for name, found in scalars.items():
+        if len(found) > 1 or quantity_of(name):
+            labels = [array for _, (array, _) in found]
+            tensors.append(Tensor(name, quantity_of(name), _shear(name, labels), _by_slot(found)))
+    return sorted(filter(None, tensors), key=lambda tensor: preference(tensor.name))
+
+
+def solver_of(names: Iterable[str]) -> str | None:
+    """The solver, where the names of a file's arrays give it away."""
+    for name in names:
+        if name == "OGS_VERSION":
+            return "OpenGeoSys"
+        if _is_kratos(name):
+            return "Kratos"
+        if _is_odb2vtk(name):
+            return "Abaqus, through ODB2VTK"
+        if _is_sfepy(name) and name != name.upper():
+            return "names as in SfePy"
+    return None
+
+
+def _in_one_array(array: Array, flat: bool, stated: Sequence[str] | None) -> Tensor | None:
+    quantity = quantity_of(array.name)
+    labels = stated or array.component_names
+    assumed = sum(split_component(label) is not None for label in labels) < 3
+    if assumed:
+        labels = _usual_order(array, flat, quantity)
+    splits = [(split_component(label), column) for column, label in enumerate(labels)]
+    found = [(split[1], (array.name, column)) for split, column in splits if split]
+    if not found:
+        return None
+    shear = _shear(array.name, labels) if array.width != 9 else "tensor"
+    return Tensor(array.name, quantity, shear, _by_slot(found), assumed)
+
+
+def _usual_order(array: Array, flat: bool, quantity: Quantity | None) -> Sequence[str]:
+    abaqus_like = _is_odb2vtk(array.name) or _is_sfepy(array.name)
+    if array.width == 6:
+        return _XZ_BEFORE_YZ if abaqus_like else COMPONENTS
+    if array.width == 9:
+        return _ROW_BY_ROW
+    if array.width == 10 and quantity:  # ccx2paraview appends Mises and the principal values.
+        return COMPONENTS
+    if array.width == 4 and flat:
+        return COMPONENTS[:4]
+    return ("xx", "yy", "xy") if array.width == 3 and flat and quantity else ()
+
+
+def _shear(name: str, labels: Sequence[str]) -> Shear | None:
+    if _is_kratos(name) or _is_odb2vtk(name) or name == "cauchy_strain":
+        return "engineering"
+    if any(re.fullmatch(r"(LE|NE|PE|EE|CE)12", label) for label in labels):  # Abaqus
+        return "engineering"
+    return None
+
+
+def _is_kratos(name: str) -> bool:
+    return name.endswith(("_STRESS_VECTOR", "_STRAIN_VECTOR"))
+
+
+def _is_odb2vtk(name: str) -> bool:
+    return name.endswith(("_Centroid", "_IntegrationPoints"))
+
+
+def _is_sfepy(name: str) -> bool:
+    return name in ("cauchy_stress", "cauchy_strain")
+
+
+def _by_slot(found: Sequence[tuple[int, Column]]) -> tuple[tuple[Column, ...], ...]:
+    return tuple(tuple(column for at, column in found if at == slot) for slot in range(6))
+
+
+def _words(name: str) -> set[str]:
+    return {word.lower() for word in _WORD.findall(name)}
+
+
+def _as_float_table(values: Floats) -> Floats:
+    values = values[:, None] if values.ndim == 1 else values
+    single = values.dtype.kind == "f" and values.dtype.itemsize == 4
+    return values.astype(np.float32 if single else np.float64, copy=False)

@@ -1,0 +1,101 @@
+"""Files that name other files: .pvd and .series over time, .pvtu and .vtm over space."""
+
+import json
+import math
+from collections import defaultdict
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from fepost.errors import InputError
+
+from .pieces import damaged
+
+
+class Step(NamedTuple):
+    time: float | None
+    files: list[tuple[Path, int]]
+    """Each file that holds data, with the part that it belongs to."""
+    indexes: list[Path]
+    """The files that only name others."""
+
+
+def steps_of(path: Path) -> list[Step]:
+    suffix = path.suffix.lower()
+    if suffix not in (".pvd", ".series"):
+        return [_step(None, [path])]
+    by_time: dict[float, list[tuple[str, Path]]] = defaultdict(list)
+    for index, (time, part, name) in enumerate(_entries(path)):
+        by_time[_time(index if time is None else time, path)].append((part, named(name, path)))
+    if not by_time:
+        raise InputError(f"{path}: this lists no step. Check that the solver wrote results.")
+    if len({len(entries) for entries in by_time.values()}) > 1:
+        # A new load step often starts at the time at which the last one ended.
+        if all(len({part for part, _ in entries}) == 1 for entries in by_time.values()):
+            return [_step(t, [file]) for t in sorted(by_time) for _, file in by_time[t]]
+        raise InputError(
+            f"{path}: its times do not all list the same number of parts. Add the missing "
+            "files, or remove the incomplete steps."
+        )
+    return [_step(time, [file for _, file in by_time[time]]) for time in sorted(by_time)]
+
+
+def parse_xml(path: Path) -> ElementTree.Element:
+    try:
+        return ElementTree.fromstring(path.read_bytes().lstrip())
+    except (ElementTree.ParseError, ValueError, LookupError) as error:
+        raise damaged(path, f"it is not well-formed XML ({error})") from None
+
+
+def named(name: str | None, index: Path) -> Path:
+    """A file that `index` names, which must exist."""
+    if not name:
+        raise damaged(index, "an entry names no file")
+    path = index.parent / name.replace("\\", "/")
+    # A folder that was moved often keeps the absolute paths of where it was written.
+    for candidate in (path, index.parent / path.name) if ":" in name or name[0] == "/" else (path,):
+        if candidate.is_file():
+            return candidate
+    raise InputError(f"{index}: it names {path}, which is missing. Put that file back.")
+
+
+def _entries(path: Path) -> list[tuple[object, str, str | None]]:
+    if path.suffix.lower() == ".pvd":
+        found = parse_xml(path).iter("DataSet")
+        return [
+            (entry.get("timestep"), entry.get("part", ""), entry.get("file")) for entry in found
+        ]
+    try:
+        return [(e.get("time"), "", str(e["name"])) for e in json.loads(path.read_bytes())["files"]]
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise damaged(path, "it is not a JSON list of files") from None
+
+
+def _time(text: object, path: Path) -> float:
+    try:
+        time = float(str(text).replace(",", "."))
+    except ValueError:
+        time = math.nan
+    if not math.isfinite(time):
+        raise damaged(path, f"the time {text!r:.40} is not a number")
+    return time
+
+
+def _step(time: float | None, parts: list[Path]) -> Step:
+    step = Step(time, [], [])
+    blocks = [block for part in parts for block in _members(part, ".vtm", step)]
+    for number, block in enumerate(blocks):
+        step.files.extend((piece, number) for piece in _members(block, ".pvtu", step))
+    return step
+
+
+def _members(path: Path, suffix: str, step: Step) -> list[Path]:
+    if path.suffix.lower() != suffix:
+        return [path]
+    step.indexes.append(path)
+    tag, key = ("Piece", "Source") if suffix == ".pvtu" else ("DataSet", "file")
+    names = [entry.get(key) for entry in parse_xml(path).iter(tag)]
+    members = [named(name, path) for name in names if name or suffix == ".pvtu"]
+    if not members:
+        raise damaged(path, "it lists no piece")
+    return members
