@@ -1,7 +1,7 @@
 """Total strain energy density (Branco et al. 2022, section 3.4)."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
@@ -15,10 +15,6 @@ from fepost.notes import Notes
 from fepost.options import Options
 from fepost.status import Status
 
-_LEAST_STEPS = 8
-"""With fewer steps to a loop, the trapezoid rule misses over a tenth of its area."""
-_LEAST_RANGE = 0.5
-"""Under this share of the greatest stress, W measures the mean stress rather than the cycle."""
 _ANY_CURVE = Curve(1.0, -1.0, 0.0, -1.0)
 
 
@@ -27,31 +23,31 @@ class Energy(Criterion):
     """W = the loop's area + max(sigma_max, 0)^2 / 2E, in MJ/m3, with signed von Mises stress.
 
     After a plasticity correction the area is Masing's, (1 - n) / (1 + n) x stress range x plastic
-    strain range. Otherwise the loop is integrated. Life follows from W = curve(2N) + limit.
+    strain range. Otherwise the loop is integrated, if it has steps enough. Life follows from
+    W = curve(2N) + limit.
     """
 
-    needs_strain: ClassVar[bool] = True
+    needs_strain = True
+    counts_repeats = True
 
     modulus: float
     poisson: float
     hardening_exponent: float | None
-    """n, where the loops are Masing's."""
+    masing: bool
     curve: Curve | None
     limit: float
 
     @classmethod
     def calibrate(cls, material: Material, options: Options, notes: Notes) -> Self:
         modulus, poisson = material.require("E", "nu", purpose="method = energy")
-        exponent = None
-        if options.plasticity != "none":
-            (exponent,) = material.require("cyclic.n", purpose=f"plasticity = {options.plasticity}")
+        exponent = None if material.cyclic is None else material.cyclic.n
         curve, limit = _life_curve(material, modulus, notes)
         if curve is None and options.notch_rule != "influence-volume":
             notes.warn(
                 f"The material '{material.name}' has neither energy_life nor strain_life, so "
                 "method = energy gives the energy density (`parameter`) and no life."
             )
-        return cls(modulus, poisson, exponent, curve, limit)
+        return cls(modulus, poisson, exponent, options.plasticity != "none", curve, limit)
 
     def damage(self, energy: Floats) -> Floats:
         """1 / N at each W of (point,). The material must have a curve."""
@@ -59,17 +55,18 @@ class Energy(Criterion):
         return damages(energy - self.limit, self.curve)
 
     def __call__(self, batch: Batch) -> Fields:
-        n = self.hardening_exponent
-        shape = 0.0 if n is None else _loop_shape(n)
+        shape = 0.0 if self.hardening_exponent is None else _loop_shape(self.hardening_exponent)
         curve = self.curve or _ANY_CURVE
-        constants = Constants(self.modulus, self.poisson, shape, curve, self.limit)
-        table = measure_loops(batch.stress, batch.strain, batch.variable, batch.gate, constants)
+        constants = Constants(self.modulus, self.poisson, shape, self.masing, curve, self.limit)
+        passes = np.vstack(
+            [[0.0, len(batch.weights), 1.0], getattr(batch, "repeats", np.empty((0, 3)))]
+        )
+        table = measure_loops(
+            batch.stress, batch.strain, passes, batch.variable, batch.gate, constants
+        )
         fields: Fields = dict(zip(COLUMNS, np.ascontiguousarray(table.T), strict=True))
 
-        yields, steps = fields.pop("plastic_ratio") > 0.1, fields.pop("steps")
-        outside = (steps > 0) & (fields["sigma_range"] < _LEAST_RANGE * fields["sigma_max"])
-        if n is None:
-            outside |= yields & (steps < _LEAST_STEPS)
+        outside = (fields.pop("unsafe") > 0) | (fields.pop("mean_damage") > fields["damage"] / 2)
         if self.curve is None or not batch.variable:
             del fields["cycles"]
         if self.curve is None:

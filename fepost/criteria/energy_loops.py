@@ -5,18 +5,34 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost.arrays import Floats, Ints
-from fepost.compiled import inlined, kernel, unmanaged
+from fepost.compiled import inlined, kernel, subroutine, unmanaged
 from fepost.criteria.curves import Curve, cycle_damage
-from fepost.loading.rainflow import count_cycles, new_counter
+from fepost.loading.rainflow import Counter, count_cycles, new_counter
 from fepost.plasticity.algebra import Tensor, at, change, contract, hooke, mises, mix, trace
-from fepost.plasticity.chord import longest_chord, project
+from fepost.plasticity.chord import NON_PROPORTIONAL, longest_chord, project
+
+COLUMNS = ("damage", "cycles", "parameter", "sigma_max", "sigma_range", "mean_damage", "unsafe")
+"""Of `measure_loops`. `parameter` and the stresses are those of the loop with the most energy.
+
+`mean_damage` is that of loops whose energy measures their mean stress rather than their range, and
+`unsafe` is 1 where energy may have been missed.
+"""
+_DAMAGE, _CYCLES, _ENERGY, _MAXIMUM, _RANGE, _MEAN_DAMAGE, _UNSAFE = range(len(COLUMNS))
+
+_LEAST_STEPS = 8
+"""With fewer steps to a loop, the trapezoid rule misses over a tenth of its area."""
+_LEAST_RANGE = 0.5
+"""As a share of the loop's greatest stress."""
+_ROUNDING = 1e-12
 
 
 class Constants(NamedTuple):
     modulus: float
     poisson: float
     loop_shape: float
-    """(1 - n) / (1 + n) for Masing loops, or 0 to integrate the loops as they are given."""
+    """(1 - n) / (1 + n), or 0 where n is unknown."""
+    masing: bool
+    """Whether all loops are Masing's. If not, they are integrated as they are given."""
     curve: Curve
     limit: float
 
@@ -24,11 +40,10 @@ class Constants(NamedTuple):
 class Loop(NamedTuple):
     area: float
     stress_max: float
+    """Signed von Mises."""
+    shear_max: float
+    """The greatest von Mises stress that is more shear than compression, whatever its sign."""
     steps: int
-
-
-COLUMNS = ("damage", "cycles", "parameter", "sigma_max", "sigma_range", "plastic_ratio", "steps")
-"""Of `measure_loops`. All but the first two are those of the loop with the greatest energy."""
 
 
 @inlined
@@ -44,6 +59,15 @@ def _work(stress: Floats, strain: Floats, start: int, end: int) -> float:
     return contract(mean, change(strain, start, end))
 
 
+@inlined
+def _extended(loop: Loop, work: float, stress: Tensor) -> Loop:
+    signed = _signed_mises(stress)
+    shear = abs(signed) if trace(stress) > 0.5 * min(signed, 0.0) else 0.0
+    return Loop(
+        loop.area + work, max(loop.stress_max, signed), max(loop.shear_max, shear), loop.steps + 1
+    )
+
+
 @unmanaged
 def _cut_loop(
     stress: Floats, strain: Floats, signal: Floats, first: int, second: int, following: Ints
@@ -53,62 +77,103 @@ def _cut_loop(
     The material then goes on as if the loop had not been, so an outer loop gets its own area only.
     With `second` = `first` the walk takes in the whole history.
     """
-    outwards = signal[first] - signal[second]
-    area, greatest, count = 0.0, _signed_mises(at(stress, first)), 1
+    outwards = 1.0 if signal[first] > signal[second] else -1.0
+    loop = _extended(Loop(0.0, -np.inf, 0.0, 0), 0.0, at(stress, first))
     last, step, returning = first, following[first], False
-    while step != first:
+    while step != first and loop.steps < len(signal):
         beyond = (signal[step] - signal[first]) * outwards if returning else -1.0
-        if beyond > 1e-12:
+        if beyond > _ROUNDING:
             break
-        area += _work(stress, strain, last, step)
-        greatest = max(greatest, _signed_mises(at(stress, step)))
-        last, count = step, count + 1
-        if beyond >= 0:
+        loop = _extended(loop, _work(stress, strain, last, step), at(stress, step))
+        last = step
+        if beyond >= -_ROUNDING:
             break
         returning |= step == second
         step = following[step]
     following[first] = step
-    return Loop(area + _work(stress, strain, last, first), greatest, count)
+    area = loop.area + _work(stress, strain, last, first)
+    return Loop(area, loop.stress_max, loop.shear_max, loop.steps)
 
 
 @unmanaged
 def _add_loop(
-    loop: Loop, stress_range: Tensor, strain_range: Tensor, constants: Constants, row: Floats
+    loop: Loop, ranges: tuple[Tensor, Tensor], times: float, constants: Constants, row: Floats
 ) -> None:
-    elastic = contract(stress_range, hooke(stress_range, constants.modulus, constants.poisson))
-    plastic = contract(stress_range, strain_range) - elastic
-    area = constants.loop_shape * plastic if constants.loop_shape > 0 else loop.area
+    """`ranges` are those of stress and strain."""
+    elastic = contract(ranges[0], hooke(ranges[0], constants.modulus, constants.poisson))
+    plastic = contract(ranges[0], ranges[1]) - elastic
+    coarse = loop.steps < _LEAST_STEPS and plastic > 0.1 * elastic
+    area = loop.area
+    if constants.masing or (coarse and constants.loop_shape > 0):
+        area = constants.loop_shape * plastic
+    elif coarse:
+        row[_UNSAFE] = 1
     energy = max(area, 0.0) + max(loop.stress_max, 0.0) ** 2 / (2 * constants.modulus)
-    row[0] += cycle_damage(energy - constants.limit, constants.curve)
-    row[1] += 1
-    if energy >= row[2]:
-        row[2], row[3], row[4] = energy, loop.stress_max, mises(stress_range)
-        row[5], row[6] = plastic / max(elastic, 1e-300), loop.steps
+    damage, stress_range = cycle_damage(energy - constants.limit, constants.curve), mises(ranges[0])
+    row[_DAMAGE] += times * damage
+    row[_CYCLES] += times
+    if stress_range < _LEAST_RANGE * loop.stress_max:
+        row[_MEAN_DAMAGE] += times * damage
+    if energy >= row[_ENERGY]:
+        row[_ENERGY], row[_MAXIMUM], row[_RANGE] = energy, loop.stress_max, stress_range
+        if loop.shear_max > 1.2 * loop.stress_max and loop.shear_max > 0.5 * stress_range:
+            row[_UNSAFE] = 1
+
+
+@subroutine
+def _add_loops(
+    tensors: tuple[Floats, Floats],
+    signal: Floats,
+    times: float,
+    gate: float,
+    constants: Constants,
+    room: tuple[Counter, Ints],
+    row: Floats,
+) -> None:
+    """Every loop of steps that close on themselves. A negative `gate` takes them as one loop."""
+    (stress, strain), (counter, following) = tensors, room
+    for step in range(len(signal)):
+        following[step] = step + 1 if step + 1 < len(signal) else 0
+    if gate < 0:
+        counter.first[0], counter.second[0] = signal.argmax(), signal.argmin()
+    for cycle in range(1 if gate < 0 else count_cycles(signal, gate, counter)):
+        first, second = counter.first[cycle], counter.second[cycle]
+        loop = _cut_loop(stress, strain, signal, first, first if gate < 0 else second, following)
+        ranges = change(stress, second, first), change(strain, second, first)
+        _add_loop(loop, ranges, times, constants, row)
 
 
 @kernel
 def measure_loops(
-    stress: Floats, strain: Floats, variable: bool, gate: float, constants: Constants
+    stress: Floats,
+    strain: Floats,
+    passes: Floats,
+    variable: bool,
+    gate: float,
+    constants: Constants,
 ) -> Floats:
-    """(point, COLUMNS), for histories shaped (point, step, 6). Loops are counted on the strain."""
+    """(point, COLUMNS), for histories shaped (point, step, 6). Loops are counted on the strain.
+
+    Each row of `passes` is the start and stop of some steps, and how often they count.
+    """
     n_points, n_steps, _ = stress.shape
     table = np.zeros((n_points, len(COLUMNS)))
-    signal, following = np.empty(n_steps), np.empty(n_steps, np.int64)
-    counter = new_counter(n_steps)
+    signal, room = np.empty(n_steps), (new_counter(n_steps), np.empty(n_steps, np.int64))
     for point in range(n_points):
-        stresses, strains = stress[point], strain[point]
+        stresses, strains, row = stress[point], strain[point], table[point]
         peak, valley = longest_chord(strains)
-        if mises(change(strains, valley, peak)) <= 1e-12 * mises(at(strains, peak)):
-            table[point, 3] = _signed_mises(at(stresses, peak))
+        if mises(change(strains, valley, peak)) <= _ROUNDING * mises(at(strains, peak)):
+            row[_MAXIMUM] = _signed_mises(at(stresses, peak))
             continue
-        project(strains, peak, valley, signal)
-        for step in range(n_steps):
-            following[step] = step + 1 if step + 1 < n_steps else 0
-        for cycle in range(count_cycles(signal, gate, counter) if variable else 1):
-            first = counter.first[cycle] if variable else peak
-            second = counter.second[cycle] if variable else valley
-            turn = second if variable else first
-            loop = _cut_loop(stresses, strains, signal, first, turn, following)
-            ranges = change(stresses, second, first), change(strains, second, first)
-            _add_loop(loop, ranges[0], ranges[1], constants, table[point])
+        # Counting along one chord misses the cycles across it.
+        row[_UNSAFE] = project(strains, peak, valley, signal) > NON_PROPORTIONAL and variable
+        for k in range(len(passes)):
+            start, stop = int(passes[k, 0]), int(passes[k, 1])
+            span = signal[start:stop].max() - signal[start:stop].min()
+            if passes[k, 2] > 0 and span > max(gate, 1e-9):
+                tensors = stresses[start:stop], strains[start:stop]
+                own_gate = gate / span if variable else -1.0
+                _add_loops(
+                    tensors, signal[start:stop], passes[k, 2], own_gate, constants, room, row
+                )
     return table

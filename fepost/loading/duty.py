@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,10 +11,9 @@ from fepost.arrays import Fields, Floats
 from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Evaluator
 from fepost.loading.schedule import Schedule, ScheduledHistory
-from fepost.materials.material import Material
 
 if TYPE_CHECKING:
-    from fepost.study import Study
+    pass
 
 
 @dataclass(frozen=True)
@@ -27,18 +26,18 @@ class WithRepeats:
         fields = dict(self.evaluator(batch))
         if "damage" not in fields:
             return fields
-        for stretch in self.schedule.stretches:
-            own = self.evaluator(
-                _over(batch, stretch.steps, self.schedule.time_spent(stretch.steps))
-            )
+        for start, stop, left_out in self.schedule.repeats:
+            steps = slice(int(start), int(stop))
+            own = self.evaluator(_over(batch, steps, self.schedule._time_spent(steps)))
             for name in ("damage", "cycles"):
-                fields[name] = fields[name] + stretch.left_out * own[name]
+                fields[name] = fields[name] + left_out * own[name]
         return fields
 
 
-def with_duty_cycle(evaluator: Evaluator, study: Study, material: Material) -> Evaluator:
+def with_duty_cycle(evaluator: Evaluator, criterion: Any, study: Any) -> Evaluator:
+    study = study if hasattr(study, "model") else criterion
     history = study.model.stress
-    if not (isinstance(history, ScheduledHistory) and history.schedule.stretches):
+    if not (isinstance(history, ScheduledHistory) and len(history.schedule.repeats)):
         return evaluator
     return WithRepeats(evaluator, history.schedule, getattr(evaluator, "keeps_loads", False))
 

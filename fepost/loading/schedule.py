@@ -8,7 +8,9 @@ damage for each pass that was left out.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,22 +18,12 @@ from fepost.arrays import Floats
 from fepost.histories import SuperposedHistory
 
 
-@dataclass(frozen=True)
-class Stretch:
-    """The last pass that is written out through a block or an event."""
+class EventPass(NamedTuple):
+    """The last pass through an event that is written out."""
 
     start: int
-    stop: int
-    left_out: float
-    """How many more passes there are in all."""
-    passes: float
-    """How many passes count towards its event's damage."""
-    event: int | None = None
-    """From 0."""
-
-    @property
-    def steps(self) -> slice:
-        return slice(self.start, self.stop)
+    schedule: Schedule
+    repeats: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,26 +32,37 @@ class Schedule:
     """(sample, case)."""
     durations: Floats | None = None
     """(sample,): the time to the next sample, where it is known."""
-    stretches: tuple[Stretch, ...] = ()
+    repeats: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """The start and stop of each stretch, and how many passes through it were left out."""
+    events: tuple[EventPass, ...] = ()
 
     @property
     def times(self) -> Floats | None:
         return None if self.durations is None else np.cumsum(self.durations) - self.durations
 
-    def repeated(self, repeats: float, most_written: int, event: int | None = None) -> Schedule:
-        """So many passes through this schedule, of which only the first few are written out."""
-        written, length = int(min(repeats, most_written)), len(self.loads)
-        whole = Stretch(0, length, repeats - written, repeats - written)
-        stretches = [
-            replace(inner, left_out=repeats * inner.left_out, passes=repeats * inner.passes)
-            for inner in self.stretches
-        ]
-        stretches.append(whole if event is None else replace(whole, passes=repeats))
-        last = replace(self, stretches=tuple(replace(each, event=event) for each in stretches))
-        return joined([replace(self, stretches=())] * (written - 1) + [last])
+    @cached_property
+    def weights(self) -> Floats:
+        """Each sample's share of the time, with that of the passes that it stands for."""
+        spent = self._time_spent(slice(None))
+        for start, stop, left_out in self.repeats:
+            stretch = slice(int(start), int(stop))
+            spent[stretch] += left_out * self._time_spent(stretch)
+        return spent / spent.sum() if spent.any() else np.full(len(spent), 1 / len(spent))
 
-    def time_spent(self, steps: slice = slice(None)) -> Floats:
-        """At each of some steps that close on themselves, by the trapezoid rule, without holds."""
+    def repeated(self, count: float, most_written: int) -> Schedule:
+        """So many passes through this schedule, of which only the first few are written out."""
+        written = int(min(count, most_written))
+        repeats = self.repeats * [1, 1, count]
+        if count > written:
+            repeats = np.vstack([repeats, [0, len(self.loads), count - written]])
+        earlier = Schedule(self.loads, self.durations)
+        return joined([earlier] * (written - 1) + [replace(self, repeats=repeats)])
+
+    def as_event(self, count: int, most_written: int) -> Schedule:
+        return replace(self, events=(EventPass(0, self, count),)).repeated(count, most_written)
+
+    def _time_spent(self, steps: slice) -> Floats:
+        """At steps that close on themselves, by the trapezoid rule. Holds weigh nothing."""
         loads = self.loads[steps]
         moving = (loads != np.roll(loads, -1, axis=0)).any(axis=1)
         durations = moving * (1.0 if self.durations is None else self.durations[steps])
@@ -68,16 +71,16 @@ class Schedule:
 
 def joined(schedules: Sequence[Schedule]) -> Schedule:
     """One after another. Times are kept only if all have them."""
-    stretches, offset = [], 0
-    for schedule in schedules:
-        for each in schedule.stretches:
-            stretches.append(replace(each, start=each.start + offset, stop=each.stop + offset))
-        offset += len(schedule.loads)
+    offsets = np.cumsum([0] + [len(each.loads) for each in schedules[:-1]]).tolist()
+    placed = list(zip(offsets, schedules, strict=True))
     timed = [each.durations for each in schedules if each.durations is not None]
     return Schedule(
         np.concatenate([each.loads for each in schedules]),
         np.concatenate(timed) if len(timed) == len(schedules) else None,
-        tuple(stretches),
+        np.concatenate([each.repeats + np.array([at, at, 0]) for at, each in placed]),
+        tuple(
+            event._replace(start=event.start + at) for at, each in placed for event in each.events
+        ),
     )
 
 

@@ -39,7 +39,7 @@ def apply_loads(model: Model, options: Options, notes: Notes) -> tuple[Model, Op
         routes = np.array([[each.scale * (units.of(each) == c) for c in cases] for each in group])
         schedules.append(mixer.schedule(group, routes))
     for index, event in enumerate(options.events):
-        schedules[index] = schedules[index].repeated(event.repeats, mixer.most_written, index)
+        schedules[index] = schedules[index].as_event(event.repeats, mixer.most_written)
     schedule = joined(schedules)
     if not np.ptp(schedule.loads, axis=0).any():
         raise InputError(
@@ -97,7 +97,7 @@ def _describe(
             for i, event in enumerate(options.events, 1)
         )
         notes.assume(f"One block of life is the whole duty cycle: {listed}.")
-    elif schedule.stretches:
+    elif options.has_repeats:
         notes.assume("One block of life is the whole spectrum.")
     unused = model.n_steps - sum(case.file is None for case in cases)
     if unused and not any(case.file for case in cases):

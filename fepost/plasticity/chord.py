@@ -6,6 +6,8 @@ from fepost.arrays import Floats
 from fepost.compiled import inlined, unmanaged
 from fepost.plasticity.algebra import ZERO, Tensor, at, change, mises_product, mix
 
+NON_PROPORTIONAL = 0.25
+"""A path whose non-proportionality is greater is no longer nearly straight."""
 _TIE = 1 + 1e-10
 """The first of equals wins, so that rounding, and with it the frame, decides nothing."""
 

@@ -12,6 +12,7 @@ from fepost.criteria.criterion import Evaluator
 from fepost.errors import InputError
 from fepost.histories import SuperposedHistory
 from fepost.materials.material import Material
+from fepost.plasticity.chord import NON_PROPORTIONAL
 from fepost.plasticity.masing import corrected
 from fepost.plasticity.rule import Rule, rule_for
 from fepost.plasticity.yielding import WithYieldCheck, flagged, yield_strength
@@ -20,7 +21,6 @@ from fepost.status import Status
 if TYPE_CHECKING:
     from fepost.study import Study
 
-_MOST_NON_PROPORTIONAL = 0.25
 _LEAST_PLASTIC_RATIO = 0.01
 """With less plastic strain than this share of the elastic, the path's shape does no harm."""
 
@@ -33,7 +33,7 @@ class WithPlasticity:
     def __call__(self, batch: Batch) -> Fields:
         stress, strain, non_proportionality, ratios = corrected(batch.stress, self.rule)
         fields = self.evaluator(batch.with_steps(stress, strain))
-        doubtful = (non_proportionality > _MOST_NON_PROPORTIONAL) & (ratios > _LEAST_PLASTIC_RATIO)
+        doubtful = (non_proportionality > NON_PROPORTIONAL) & (ratios > _LEAST_PLASTIC_RATIO)
         fields = fields | {"non_proportionality": non_proportionality}
         return flagged(fields, doubtful, Status.NON_PROPORTIONAL)
 

@@ -34,7 +34,7 @@ def rule_for(name: str, material: Material) -> Rule:
 def plastic_ratio(elastic_stress: float, rule: Rule) -> float:
     """r, the plastic strain over the elastic strain, where the elastic run gives this stress.
 
-    In z = ln r the rule reads z + power/2 ln(1 + weight r) = z_elastic, which is convex. Both of its
+    In z = ln r the rule reads z + power/2 ln(1 + weight r) = z_elastic, which is convex. Both
     asymptotes give a start to the right of the root, from which Newton's method never overshoots.
     """
     if not elastic_stress > 0:
