@@ -13,31 +13,12 @@ import fepost
 from fepost.arrays import Fields, Ints
 from fepost.errors import InputError
 from fepost.mesh.mesh import Mesh
+from fepost.reading.exodus_cells import BY_VTK_TYPE
 from fepost.record import RECORD_NAME
 from fepost.result import Result
 
-from .contents import columns, point_fields, require_cells, visible_mesh
+from .contents import VERTEX, columns, point_fields, require_cells, visible_mesh
 
-_HEX20 = [*range(12), 16, 17, 18, 19, 12, 13, 14, 15]
-_ELEMENTS = {
-    1: ("SPHERE", [0]),
-    3: ("BAR2", list(range(2))),
-    21: ("BAR3", list(range(3))),
-    5: ("TRI3", list(range(3))),
-    9: ("QUAD4", list(range(4))),
-    10: ("TETRA4", list(range(4))),
-    12: ("HEX8", list(range(8))),
-    13: ("WEDGE6", list(range(6))),
-    14: ("PYRAMID5", list(range(5))),
-    22: ("TRI6", list(range(6))),
-    23: ("QUAD8", list(range(8))),
-    24: ("TETRA10", list(range(10))),
-    25: ("HEX20", _HEX20),
-    26: ("WEDGE15", [*range(9), 12, 13, 14, 9, 10, 11]),
-    27: ("PYRAMID13", list(range(13))),
-    28: ("QUAD9", list(range(9))),
-    29: ("HEX27", [*_HEX20, 26, 24, 25, 20, 21, 22, 23]),
-}
 _LONGEST_NAME = 255
 _LINE = 80
 
@@ -58,7 +39,7 @@ class ExodusWriter:
         from scipy.io import netcdf_file
 
         mesh = visible_mesh(result.mesh)
-        require_cells(mesh, _ELEMENTS, path)
+        require_cells(mesh, BY_VTK_TYPE, path)
         for ids in (result["node_id"], mesh.cell_ids, mesh.regions):
             if ids is not None and np.abs(ids).max() >= 2**31:
                 raise InputError(
@@ -88,7 +69,7 @@ def _write_header(file: Any, record: str) -> None:
 
 
 def _write_nodes(file: Any, mesh: Mesh, node_ids: Ints) -> None:
-    axes = "xyz" if mesh.points[:, 2].any() or (mesh.cell_types == 1).any() else "xy"
+    axes = "xyz" if mesh.points[:, 2].any() or VERTEX in mesh.cell_types else "xy"
     _put_names(file, "coor_names", "num_dim", list(axes))
     for axis, values in zip(axes, mesh.points.T, strict=False):
         _put(file, f"coord{axis}", ("num_nodes",), values)
@@ -116,12 +97,12 @@ def _blocks(mesh: Mesh) -> Iterator[Block]:
     free_ids, previous = count(max(regions.max(), 0) + 1), None
     for cells in np.split(order, np.flatnonzero(changes) + 1):
         region = int(regions[cells[0]])
-        element, places = _ELEMENTS[int(mesh.cell_types[cells[0]])]
-        nodes = mesh.connectivity[mesh.offsets[cells, None] + places] + 1
+        cell = BY_VTK_TYPE[int(mesh.cell_types[cells[0]])]
+        nodes = mesh.connectivity[mesh.offsets[cells, None] + cell.from_vtk] + 1
         name = mesh.region_names.get(region, "")
         if region == previous:
-            name = f"{name or f'block_{region}'}_{element.lower()}"
-        yield Block(next(free_ids) if region == previous else region, name, element, cells, nodes)
+            name = f"{name or f'block_{region}'}_{cell.name.lower()}"
+        yield Block(next(free_ids) if region == previous else region, name, cell.name, cells, nodes)
         previous = region
 
 

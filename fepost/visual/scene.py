@@ -1,0 +1,144 @@
+"""What a picture or a window shows of a result, whichever of them draws it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyvista
+
+from fepost.arrays import Floats
+from fepost.errors import InputError, suggestion
+from fepost.units import UNIT_SYSTEMS
+from fepost.visual.saved import record_of
+from fepost.visual.scale import Scale
+
+FRACTION, CELL = "fraction", "cell"
+"""Arrays of a skin: the place on the colour scale, and the cell that a triangle is part of."""
+_REACH = {"point": 0.5, "line": 2.0, "area": 1.32, "volume": 1.54}
+
+
+@dataclass(frozen=True, eq=False)
+class Spot:
+    """A hot spot, in the model's coordinates."""
+
+    rank: int
+    node: int
+    position: Floats
+    label: str
+    plane_normal: Floats | None
+    inward: Floats | None
+    reach: float | None
+    """How deep the notch rule looked along the focus path."""
+
+    def disc(self, radius: float) -> Floats | None:
+        """(point, 3): the rim of a disc on the critical plane."""
+        if self.plane_normal is None:
+            return None
+        angles = np.linspace(0, 2 * np.pi, 49)[:-1]
+        circle = np.column_stack([np.cos(angles), np.sin(angles)])
+        return self.position + radius * circle @ across(self.plane_normal)
+
+    def path(self) -> Floats | None:
+        """(2, 3): the ends of the focus path."""
+        if self.inward is None or self.reach is None:
+            return None
+        return self.position + np.outer([0, self.reach], self.inward)
+
+
+class Scene:
+    def __init__(
+        self,
+        grid: pyvista.UnstructuredGrid,
+        field: str | None = None,
+        limits: Sequence[float] | None = None,
+    ) -> None:
+        """`grid` is what `Result.to_pyvista` gives, and is left as it is."""
+        self.grid, self.record = grid, record_of(grid)
+        self.points: Floats = np.asarray(grid.points, np.float64)
+        self.field = _chosen_field(grid, field)
+        self.values: Floats = np.asarray(grid.point_data[self.field], np.float64)
+        self.scale = Scale.of(self.field, self.values, self.record["life_unit"], limits)
+        self.size = float(np.linalg.norm(np.ptp(self.points, axis=0)))
+        self.spots = [
+            self._spot(rank, spot) for rank, spot in enumerate(self.record["hot_spots"], start=1)
+        ]
+
+    @cached_property
+    def body(self) -> pyvista.UnstructuredGrid:
+        """The mesh with only what is needed to colour it."""
+        body = pyvista.UnstructuredGrid()
+        body.CopyStructure(self.grid)
+        body.point_data[FRACTION] = self.scale.fractions(self.values)
+        body.cell_data[CELL] = np.arange(body.n_cells)
+        return body
+
+    @cached_property
+    def skin(self) -> pyvista.PolyData:
+        """The outer faces, as triangles through every node."""
+        from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
+
+        faces = vtkDataSetSurfaceFilter()
+        faces.SetInputData(self.body)
+        faces.Update()
+        return pyvista.wrap(faces.GetOutput()).triangulate(pass_verts=False, pass_lines=False)
+
+    @property
+    def has_faces(self) -> bool:
+        return bool(self.skin.n_cells)
+
+    @cached_property
+    def flat_normal(self) -> Floats | None:
+        """The normal of a model that lies in one plane."""
+        spread, axes = np.linalg.eigh(np.cov(self.points.T, bias=True))
+        normal = axes[:, 0] * np.sign(axes[np.argmax(np.abs(axes[:, 0])), 0])
+        if np.ptp(self.points[:, 2]) == 0:
+            return np.array([0.0, 0.0, 1.0])
+        return normal if spread[0] <= 1e-12 * spread[2] else None
+
+    def spot(self, rank: int) -> Spot:
+        if not (isinstance(rank, int) and 1 <= rank <= len(self.spots)):
+            raise InputError(f"spot = {rank!r}: give a number from 1 to {len(self.spots)}.")
+        return self.spots[rank - 1]
+
+    def reach_around(self, spot: Spot) -> float:
+        """The radius of a close-up: some cells wide, with room for the focus path."""
+        mesh = self.grid.GetCells()
+        uses = np.flatnonzero(np.asarray(mesh.GetConnectivityArray()) == spot.node)
+        cells = np.searchsorted(np.asarray(mesh.GetOffsetsArray()), uses, "right") - 1
+        sizes = [np.ptp(self.grid.get_cell(int(cell)).points, axis=0).max() for cell in cells]
+        around = float(np.clip(6 * max(sizes, default=0), 0.005 * self.size, 0.25 * self.size))
+        return max(around, 2.5 * (spot.reach or 0))
+
+    def _spot(self, rank: int, spot: Mapping[str, Any]) -> Spot:
+        node, distance = spot["node"], spot["critical_distance"]
+        mm = UNIT_SYSTEMS[self.record["units"]].mm
+        reach = distance and _REACH[self.record["options"]["notch"]] * distance / mm
+        value = self.values[node]
+        capped = self.field.startswith("life") and value >= 1e12
+        label = ("over " if capped else "") + self.scale.label(value)
+        directions = _direction(spot["plane_normal"]), _direction(spot["inward"])
+        return Spot(rank, node, self.points[node], label, *directions, reach)
+
+
+def across(direction: Floats) -> Floats:
+    """(2, 3): unit vectors at right angles to a direction and to each other."""
+    return np.linalg.svd(direction[None])[2][1:]
+
+
+def _direction(vector: Sequence[float | None] | None) -> Floats | None:
+    if vector is None or None in vector or not any(vector):
+        return None
+    return np.array(vector)
+
+
+def _chosen_field(grid: pyvista.UnstructuredGrid, field: str | None) -> str:
+    scalars = [name for name, values in grid.point_data.items() if values.ndim == 1]
+    if field is None:
+        return "life" if "life" in scalars else "safety_factor"
+    if field not in scalars:
+        raise InputError(f"This result has no scalar field '{field}'. {suggestion(field, scalars)}")
+    return field.removeprefix("log10_")

@@ -1,0 +1,67 @@
+"""The model cut open through a hot spot, so that the life below the surface shows."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyvista
+
+from fepost.arrays import Floats
+from fepost.visual.camera import looking_from, square_on
+from fepost.visual.scene import Scene, Spot, across
+
+
+class CloseUp(NamedTuple):
+    skin: pyvista.PolyData
+    axes: Floats
+    centre: Floats
+    radius: float
+    is_cut: bool
+
+
+def close_up(scene: Scene, spot: Spot) -> CloseUp:
+    radius = scene.reach_around(spot)
+    centre = spot.position if spot.inward is None else spot.position + 0.25 * radius * spot.inward
+    if scene.flat_normal is not None:
+        return CloseUp(scene.skin, square_on(scene.flat_normal), centre, radius, False)
+
+    offsets = np.asarray(scene.skin.points, np.float64) - spot.position
+    inward = _away_from_skin(scene, offsets) if spot.inward is None else spot.inward
+    normal = _along_the_notch(offsets[np.linalg.norm(offsets, axis=1) <= radius], inward)
+    sides = (scene.points - spot.position) @ normal
+    if np.sign(sides[np.abs(sides) > 1e-3 * radius]).sum() > 0:
+        normal = -normal  # The viewer's side, which is cut away, is that with less of the model.
+
+    origin = spot.position - 1e-4 * radius * normal  # Off the nodes, where a cut is degenerate.
+    behind = scene.skin.clip(normal, origin=origin).triangulate()
+    face = scene.body.slice(normal, origin=origin).triangulate(pass_verts=False, pass_lines=False)
+    sideways = np.cross(inward, normal)
+    directions = [normal - 0.42 * inward + side * 0.38 * sideways for side in (1, -1)]
+    plane = normal if spot.plane_normal is None else spot.plane_normal
+    towards = max(directions, key=lambda direction: abs(direction @ plane))
+    skin = behind.append_polydata(face) if face.n_cells else scene.skin
+    return CloseUp(skin, looking_from(towards, -inward), centre, radius, bool(face.n_cells))
+
+
+def _away_from_skin(scene: Scene, offsets: Floats) -> Floats:
+    """For a spot that is not on the free surface: from the nearest face into the body."""
+    corners = offsets[scene.skin.regular_faces]
+    first, second, third = corners[np.argmin(np.linalg.norm(corners.mean(axis=1), axis=1))]
+    normal = np.cross(first - second, third - second)
+    length = np.linalg.norm(normal)
+    return np.asarray(normal / length) if length else np.array([0.0, 0.0, 1.0])
+
+
+def _along_the_notch(offsets: Floats, inward: Floats) -> Floats:
+    """The tangent along which the surface bends least: a cut across it shows the profile."""
+    tangents = across(inward)
+    (u, v), rise = tangents @ offsets.T, offsets @ -inward
+    # Faces of symmetry cuts run into the body, and say nothing of the surface's shape.
+    on_surface = rise > -0.3 * np.hypot(u, v)
+    terms = np.column_stack([u * u, 2 * u * v, v * v])[on_surface]
+    uu, uv, vv = np.linalg.lstsq(terms, rise[on_surface], rcond=1e-4)[0]
+    bends, directions = np.linalg.eigh([[uu, uv], [uv, vv]])
+    along = directions[:, np.argmin(bends)] @ tangents
+    # A notch nearly always runs along an axis, and a cut that is just off it looks ragged.
+    axis = np.eye(3)[np.argmax(np.abs(along))]
+    square = axis - (axis @ inward) * inward
+    return np.asarray(square / np.linalg.norm(square) if abs(axis @ along) > 0.97 else along)
