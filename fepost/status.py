@@ -23,6 +23,7 @@ class Status(IntFlag):
     SURFACE_VALUE = 1 << 14
     TRIAXIAL = 1 << 15
     PAST_YIELD = 1 << 16
+    NEAR_EDGE = 1 << 17
 
 
 MEANINGS = {
@@ -43,6 +44,7 @@ MEANINGS = {
     Status.SURFACE_VALUE: "no effective distance below the surface: the surface value was used",
     Status.TRIAXIAL: "triaxiality would matter to the energy criterion",
     Status.PAST_YIELD: "elastic stress passes yield, with no plasticity correction",
+    Status.NEAR_EDGE: "the focus path runs beside another free face, so the rule relieves less",
 }
 
 

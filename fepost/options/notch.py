@@ -1,10 +1,11 @@
 """Options of the notch rules."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from fepost.schema import Positive, Table
+from fepost.options.planes import checked_cut, checked_face
+from fepost.schema import ONE_OR_MANY, Positive, Table
 
 Notch = Literal[
     "none",
@@ -26,6 +27,15 @@ class NotchOptions(Table):
     critical_distance: Positive | None = Field(
         None, description="L in mm; the point method samples at L/2 (default: the material's)"
     )
+    cuts: Annotated[tuple[Annotated[str, AfterValidator(checked_cut)], ...], ONE_OR_MANY] = Field(
+        (),
+        description="a plane at which the model is cut, such as 'z=0', or with its kind "
+        "'z=0:symmetric' (or antisymmetric, half-turn, cyclic, unknown)",
+    )
+    free_faces: Annotated[tuple[Annotated[str, AfterValidator(checked_face)], ...], ONE_OR_MANY] = (
+        Field((), description="a plane that is free surface though it carries traction, as 'x=5'")
+    )
+    find_cuts: bool = Field(True, description="take flat faces that carry traction for cuts")
 
     @property
     def notch_rule(self) -> Notch:

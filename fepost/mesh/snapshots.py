@@ -1,0 +1,66 @@
+"""The stress in a few telling steps, from which cuts and their kinds are judged."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints
+from fepost.engine.gather import Term, at_nodes, gather
+from fepost.engine.histories import Histories
+from fepost.tensors import MULTIPLICITY
+
+_MOST_STEPS = 4
+_SAMPLED_VALUES = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshots:
+    histories: Histories
+    n_nodes: int
+    rows: dict[int, float]
+    """The chosen steps or unit cases, each with its factor."""
+
+    @classmethod
+    def choose(cls, histories: Histories, nodes: Ints, n_nodes: int) -> Snapshots:
+        """The step of greatest stress at `nodes`, then those least like the ones before."""
+        rows, loads = histories.rows, histories.loads
+        factors = np.ones(len(rows)) if loads is None else np.abs(loads).max(axis=0)
+        count = max(16, min(2000, _SAMPLED_VALUES // len(rows)))
+        sample = at_nodes(nodes[:: max(1, len(nodes) // count)], n_nodes)
+        stress = _finite(gather(histories.stress.array(), rows, sample, 1.0))
+        rest = stress.swapaxes(0, 1).reshape(len(rows), -1) * factors[:, None]
+        chosen: dict[int, float] = {}
+        greatest = np.linalg.norm(rest, axis=1).max()
+        for _ in range(_MOST_STEPS):
+            sizes = np.linalg.norm(rest, axis=1)
+            step = int(sizes.argmax())
+            if chosen and sizes[step] <= 0.01 * greatest:
+                break
+            chosen[rows[step]] = float(factors[step])
+            direction = rest[step] / (sizes[step] or 1.0)
+            rest = rest - np.outer(rest @ direction, direction)
+        return cls(histories, n_nodes, chosen)
+
+    def at_nodes(self, nodes: Ints) -> Floats:
+        return self.at(at_nodes(nodes, self.n_nodes)[0].weights)
+
+    def at(self, weights: Any) -> Floats:
+        """(point, snapshot, 6), for a CSR matrix (point, node). Zero where there is no data."""
+        values = self.histories.stress.array()
+        steps = [
+            gather(values, range(row, row + 1), [Term(weights)], factor)
+            for row, factor in self.rows.items()
+        ]
+        return _finite(np.concatenate(steps, axis=1))
+
+
+def squared_size(stress: Floats) -> Floats:
+    """(point,): the sum of T : T over the snapshots."""
+    return np.asarray(np.einsum("psk,psk,k->p", stress, stress, MULTIPLICITY))
+
+
+def _finite(stress: Floats) -> Floats:
+    return np.nan_to_num(stress, copy=False, posinf=0.0, neginf=0.0)

@@ -1,0 +1,65 @@
+"""Hands the surface's results to the nodes just below it."""
+
+import numpy as np
+
+from fepost.analysis import Analysis
+from fepost.arrays import Fields, Ints
+from fepost.fields import margin
+from fepost.notch.part import Part
+
+
+def surface_rows(analysis: Analysis, local: Fields) -> Ints:
+    """Of the surface's nodes, those that are in the analysis and have data."""
+    nodes = analysis.study.surface.nodes
+    return np.flatnonzero(analysis.nodes[nodes] & ~np.isnan(margin(local)[nodes]))
+
+
+def spread(
+    analysis: Analysis, local: Fields, surface_nodes: Ints, fields: Fields, reach: float
+) -> Fields:
+    """Fields for the whole mesh, from `fields` at `surface_nodes` and `local` at all nodes.
+
+    A node within `reach` mm of the free surface takes the nearest surface node's result, and is
+    marked in `follows_surface`. Deeper nodes keep their own.
+    """
+    followers, leaders = _followers(analysis, local, surface_nodes, reach)
+    whole = {}
+    for name in local | fields:
+        like = fields.get(name, local.get(name))
+        assert like is not None
+        blank = np.nan if like.dtype.kind == "f" else 0
+        shape = len(analysis.nodes), *like.shape[1:]
+        whole[name] = local[name].copy() if name in local else np.full(shape, blank, like.dtype)
+        whole[name][surface_nodes] = fields.get(name, blank)
+        whole[name][followers] = whole[name][surface_nodes[leaders]]
+    follows = np.zeros(len(analysis.nodes), np.uint8)
+    follows[followers] = 1
+    return whole | {"follows_surface": follows}
+
+
+def _followers(
+    analysis: Analysis, local: Fields, surface_nodes: Ints, reach: float
+) -> tuple[Ints, Ints]:
+    """The nodes within reach, and for each its nearest among `surface_nodes`."""
+    from scipy.spatial import KDTree
+
+    surface, points = analysis.study.surface, analysis.study.mesh.points
+    below = analysis.nodes & analysis.study.mesh.nodes_of(analysis.cells) & ~np.isnan(margin(local))
+    below[surface.nodes] = False
+    nodes = np.flatnonzero(below & (len(surface_nodes) > 0))
+    if not len(nodes):
+        return nodes, nodes
+    rows = np.searchsorted(surface.nodes, surface_nodes)
+    reach *= 1 + 1e-6
+    limits = np.hypot(reach, surface.face_size[rows])
+    distances, nearest = KDTree(points[surface_nodes], compact_nodes=False).query(
+        points[nodes],
+        distance_upper_bound=limits.max(),
+        workers=analysis.study.options.threads or -1,
+    )
+    within = distances <= reach
+    # Under the middle of a wide face, a node is nearer to the surface than to any node of it.
+    doubtful = np.flatnonzero(~within & (distances < np.append(limits, 0)[nearest]))
+    above = points[nodes[doubtful]] - reach * surface.inward[rows[nearest[doubtful]]]
+    within[doubtful] = ~Part(surface, surface.locator).holds(above)
+    return nodes[within], nearest[within]
