@@ -47,9 +47,9 @@ class Analysis:
         criterion = criterion_class(method).calibrate(material, options, notes)
         # From the inside out: a history meets these in the opposite order.
         evaluator = with_surface_finish(criterion, material, options, notes)
+        evaluator = with_duty_cycle(evaluator, criterion, study)
         evaluator = _with_local_response(evaluator, criterion, study, material)
-        for wrap in (with_duty_cycle, with_safety_factor):
-            evaluator = wrap(evaluator, study, material)
+        evaluator = with_safety_factor(evaluator, study, material)
         keeps_loads = getattr(evaluator, "keeps_loads", False)
         evaluator = WithLife(evaluator, options.critical_damage, keeps_loads)
 
@@ -93,7 +93,7 @@ class Analysis:
 
     def normals(self, nodes: Ints) -> Floats | None:
         """What a batch of these nodes needs as its `normals`."""
-        if not self.study.options.needs_normals:
+        if not (self.study.options.needs_normals and self.study.mesh.n_cells):
             return None
         normals = np.zeros((len(self.nodes), 3))
         normals[self.study.surface.nodes] = self.study.surface.inward

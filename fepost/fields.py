@@ -3,6 +3,7 @@
 import numpy as np
 
 from fepost.arrays import Fields, Floats, Ints, Mask
+from fepost.status import Status
 
 
 def scattered(fields: Fields, rows: Ints, count: int, status_elsewhere: int) -> Fields:
@@ -15,9 +16,16 @@ def scattered(fields: Fields, rows: Ints, count: int, status_elsewhere: int) -> 
     return longer
 
 
+def flagged(fields: Fields, where: Mask, flag: Status) -> Fields:
+    status = fields.get("status", 0) | np.where(where, flag.value, 0)
+    return fields | {"status": status.astype(np.int32)}
+
+
 def margin(fields: Fields) -> Floats:
-    """Life, or the safety factor where the method gives none: the less, the more critical."""
-    return fields["life"] if "life" in fields else fields["safety_factor"]
+    """Life, or else the safety factor, or else 1 / parameter: the less, the more critical."""
+    if "life" in fields or "safety_factor" in fields:
+        return fields["life" if "life" in fields else "safety_factor"]
+    return 1 / np.maximum(fields["parameter"], 1e-300)
 
 
 def more_critical(these: Fields, those: Fields) -> Mask:

@@ -1,11 +1,21 @@
-"""Writing files so that a failure loses nothing."""
+"""Files: checksums of inputs, and writing so that a failure loses nothing."""
 
+import hashlib
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from fepost.errors import InputError
+
+
+def checksum(path: Path) -> str | None:
+    """SHA-256, or None for a file that can no longer be read."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
 
 
 def check_output(target: Path, inputs: Iterable[Path] = ()) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fepost.arrays import Fields, Floats, Ints, Mask
 from fepost.fields import margin
+from fepost.initiation import Initiation, initiation
 from fepost.life import LIFE_CAP
 from fepost.mesh.minima import distinct_minima
 from fepost.status import explain
@@ -39,6 +40,8 @@ class HotSpot:
     """The direction of its focus path, at the surface."""
     critical_distance: float | None
     """L in mm, with a critical-distance rule."""
+    initiation: Initiation | None
+    """Where its crack starts, and which way it first grows."""
     method: str
     flags: tuple[str, ...]
     _values: dict[str, Any] = field(repr=False)
@@ -114,6 +117,7 @@ def _hot_spot(analysis: Analysis, fields: Fields, node: int, on_surface: bool) -
         plane_normal=tuple(values["plane_normal"]) if "plane_normal" in values else None,
         inward=tuple(inward[0].tolist()) if on_surface else None,
         critical_distance=analysis.critical_distance if by_distance else None,
+        initiation=initiation(analysis, node),
         method=analysis.method,
         flags=tuple(explain(values["status"])),
         _values=values,

@@ -53,12 +53,14 @@ class Job(Options):
     def read(self) -> Model:
         from fepost.reading.read import read
 
-        if not self.results:
+        channels = (channel for each in (self, *self.events) for channel in each.channels)
+        results = self.results or [channel.file for channel in channels if channel.file][:1]
+        if not results:
             raise InputError(
                 "No result is named. Give a result file, or `results` in the job file."
             )
         given = self.model_fields_set & ReadOptions.model_fields.keys()
-        return read(list(self.results), **{name: getattr(self, name) for name in given})
+        return read(list(results), **{name: getattr(self, name) for name in given})
 
     def required_material(self) -> Path:
         if self.material is None:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields as dataclass_fields
 from dataclasses import is_dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from pydantic import BaseModel
 
 import fepost
 from fepost.arrays import Fields, Floats
+from fepost.files import checksum
 from fepost.hot_spots import HotSpot, below_surface
 from fepost.options.running import RunOptions
 from fepost.status import Status
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 RECORD_NAME = "fepost_record"
+_MOST_BYTES_SUMMED = 250_000_000
 
 
 def make_record(
@@ -51,7 +54,7 @@ def make_record(
         "flags": _flag_counts(fields),
         "warnings": study.notes.warnings,
         "assumptions": study.notes.assumptions,
-        "inputs": [{"path": path, "bytes": _size(path)} for path in model.inputs],
+        "inputs": _inputs(model.inputs),
         "options": {k: v for k, v in options.items() if k not in RunOptions.model_fields},
         "analyses": [
             {"method": each.method, "material": each.material, "constants": each.criterion}
@@ -96,5 +99,11 @@ def _flag_counts(fields: Fields) -> dict[str, int]:
     return {name.lower(): int(count) for name, count in counts.items() if count}
 
 
-def _size(path: Any) -> int | None:
-    return path.stat().st_size if path.exists() else None
+def _inputs(paths: Sequence[Path]) -> list[dict[str, Any]]:
+    """Checksums are left out where making them would take as long as the run."""
+    sizes = [path.stat().st_size if path.is_file() else None for path in paths]
+    quick = sum(filter(None, sizes)) <= _MOST_BYTES_SUMMED
+    return [
+        {"path": path, "bytes": size, "sha256": checksum(path) if size and quick else None}
+        for path, size in zip(paths, sizes, strict=True)
+    ]

@@ -94,7 +94,8 @@ class Result:
         if self.mesh.regions is not None:
             grid.cell_data["region"] = self.mesh.regions.copy()
         embed_record(grid, self.record)
-        grid.set_active_scalars("log10_life" if "life" in self else "safety_factor")
+        shown = (name for name in ("log10_life", "safety_factor", "parameter") if name in self)
+        grid.set_active_scalars(next(shown))
         return grid
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -30,6 +30,8 @@ def verdict(record: Mapping[str, Any]) -> str:
     place = f"node {worst['node_id']}"
     if worst["kind"] != "point":
         place += f" {format_vector(worst['position'], 4)}"
+    if record["min_life"] is None and worst["safety_factor"] is None:
+        return f"No life is given. Greatest parameter: {worst['parameter']:.4g} at {place}."
     if record["min_life"] is None:
         return (
             f"Least safety factor: {'unbounded' if factor is None else f'{factor:.3g}'} at {place}."

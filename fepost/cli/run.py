@@ -34,7 +34,7 @@ def run_job(job: Job, as_json: bool = False, origin: Path | None = None) -> None
 
     material = job.required_material()
     targets = [*job.output, *filter(None, [job.report])]
-    given = [material, *job.region_materials.values(), *filter(None, [origin])]
+    given = [material, *job.region_materials.values(), *job.load_files, *filter(None, [origin])]
     _check_targets(job, targets, given)
     with progress_bars():
         model = job.read()

@@ -27,6 +27,12 @@ def print_summary(record: Mapping[str, Any], written: Sequence[Path]) -> None:
             f"below it {format_life(record['min_life_subsurface'])}."
         )
     out.print(_hot_spot_table(record))
+    if (crack := record["hot_spots"][0]["initiation"]) and crack["growth_direction"]:
+        out.print(
+            f"The crack of #1 starts at node {crack['node_id']}, opens along "
+            f"{format_vector(crack['crack_normal'], 2)} and first grows along "
+            f"{format_vector(crack['growth_direction'], 2)}."
+        )
     print_notes(Notes(record["warnings"], record["assumptions"]))
     for path in written:
         out.print(f"Wrote {path}", soft_wrap=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +31,11 @@ class Batch:
     """(step, row)."""
     normals: Floats | None = None
     """(point, 3): the free surface's normal, zero off it. Given only with the `planes` option."""
+    repeats: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """Rows of (start, stop, passes): stretches that close on themselves so many more times.
+
+    The weights hold these passes already.
+    """
 
     def __len__(self) -> int:
         return len(self.stress_rows)
@@ -52,6 +57,15 @@ class Batch:
     def with_steps(self, stress: Floats, strain: Floats | None) -> Batch:
         """The same points with other histories, given step by step."""
         return replace(self, stress_rows=stress, strain_rows=strain, loads=None)
+
+    def over(self, steps: slice) -> Batch:
+        """A stretch of the steps, as a history of its own."""
+        spent = self.weights[steps] if self.weights[steps].any() else self.weights[steps] + 1
+        part = replace(self, weights=spent / spent.sum(), repeats=self.repeats[:0])
+        if self.loads is not None:
+            return replace(part, loads=self.loads[steps])
+        strain = None if self.strain_rows is None else self.strain_rows[:, steps].copy()
+        return part.with_steps(self.stress_rows[:, steps].copy(), strain)
 
     def scaled(self, factors: Floats) -> Batch:
         """Each point's history times its factor."""

@@ -25,6 +25,8 @@ class Criterion(ABC):
     needs_strain: ClassVar[bool] = False
     keeps_loads: ClassVar[bool] = False
     """Whether it works on a batch's rows and loads, and never forms the steps."""
+    counts_repeats: ClassVar[bool] = False
+    """Whether it adds the damage of a batch's `repeats` itself."""
 
     @classmethod
     @abstractmethod

@@ -44,6 +44,7 @@ _EXTREME_SAMPLES = 256
 class Mmccm(Criterion):
     needs_strain = True
     keeps_loads = True
+    counts_repeats = True
 
     curves: ModifiedCurves
     mean_stress_sensitivity: float
@@ -65,8 +66,7 @@ class Mmccm(Criterion):
         if options.planes != "all":
             notes.assume("mmccm searches all planes: the `planes` option does not apply to it.")
         sensitivity = material.mmccm.mean_stress_sensitivity
-        # A duty cycle multiplies an event's damage by its repeats, so there none is negligible.
-        negligible = 0.0 if getattr(options, 'events', None) else options.critical_damage / LIFE_CAP
+        negligible = options.critical_damage / LIFE_CAP
         return cls(curves, sensitivity, rises, options.mmccm_plane, negligible)
 
     def curve(self, rho: float) -> Curve:
@@ -129,7 +129,9 @@ class Mmccm(Criterion):
             varying[0] |= not varying.any()
             channels = channels[varying]
             factors = np.einsum("pck,pk->pc", batch.strain_rows[:, varying], resolving, order="C")
-        return block_damages(batch.strain_rows, channels, factors, rho, self.curves, batch.gate, self.negligible_damage)
+        stretches = np.vstack([batch.repeats, [0, len(batch.weights), 1]])
+        settings = self.curves, batch.gate, self.negligible_damage
+        return block_damages(batch.strain_rows, channels, factors, rho, stretches, *settings)
 
 
 def modified_curves(material: Material, notes: Notes) -> ModifiedCurves:

@@ -8,7 +8,7 @@ from fepost.arrays import Floats, Mask
 from fepost.compiled import inlined, kernel, unmanaged
 from fepost.criteria.curves import Curve, cycle_damage
 from fepost.criteria.modified_curve import ModifiedCurves, curve_at
-from fepost.loading.rainflow import count_cycles, new_counter
+from fepost.loading.rainflow import Counter, count_cycles, new_counter
 
 _KNOTS = 128
 _FIRST_KNOT = 4
@@ -26,8 +26,10 @@ def _knot_value(table: Floats, position: float) -> float:
 
 
 @unmanaged
-def _miner_sum(amplitudes: Floats, count: int, scale: float, curve: Curve, table: Floats) -> float:
-    """The damage of cycles with `scale * amplitudes[:count]`, of which the last is the largest.
+def _miner_sum(
+    cycles: Floats, count: int, passes: float, scale: float, curve: Curve, table: Floats
+) -> float:
+    """The damage of the first `count` rows of (amplitude / scale, passes); the last is the largest.
 
     With many cycles the curve is solved at knots only. The eighth root of damage is nearly linear
     in amplitude, so a cubic gives it to about 1e-6.
@@ -35,18 +37,37 @@ def _miner_sum(amplitudes: Floats, count: int, scale: float, curve: Curve, table
     total = 0.0
     if count <= 2 * _KNOTS:
         for k in range(count):
-            total += cycle_damage(scale * amplitudes[k], curve)
+            total += cycles[k, 1] * cycle_damage(scale * cycles[k, 0], curve)
         return total
-    spacing = amplitudes[count - 1] / _KNOTS
+    spacing = cycles[count - 1, 0] / _KNOTS
     for k in range(_FIRST_KNOT - 1, _KNOTS + 2):
         table[k] = math.sqrt(math.sqrt(math.sqrt(cycle_damage(scale * k * spacing, curve))))
-    small_ones_count = count * table[_FIRST_KNOT] ** 8 > 1e-8 * table[_KNOTS] ** 8
+    small_ones_count = passes * table[_FIRST_KNOT] ** 8 > 1e-8 * table[_KNOTS] ** 8
     for k in range(count):
-        position = amplitudes[k] / spacing
-        total += _knot_value(table, max(position, _FIRST_KNOT)) * (position >= _FIRST_KNOT)
+        position = cycles[k, 0] / spacing
+        damage = _knot_value(table, max(position, _FIRST_KNOT)) * (position >= _FIRST_KNOT)
         if small_ones_count and position < _FIRST_KNOT:
-            total += cycle_damage(scale * amplitudes[k], curve)
+            damage = cycle_damage(scale * cycles[k, 0], curve)
+        total += cycles[k, 1] * damage
     return total
+
+
+@inlined
+def _list_cycles(
+    signal: Floats, stretches: Floats, gate: float, counter: Counter, cycles: Floats
+) -> tuple[int, float]:
+    """Fill rows of (amplitude, passes), and return their number and the sum of their passes."""
+    least = gate * (signal.max() - signal.min()) / 2 if gate else 0.0
+    count, total = 0, 0.0
+    for start, stop, passes in stretches:
+        part = signal[np.int64(start) : np.int64(stop)]
+        before = count
+        for k in range(count_cycles(part, 0.0, counter)):
+            amplitude = abs(part[counter.first[k]] - part[counter.second[k]]) / 2
+            cycles[count, 0], cycles[count, 1] = amplitude, passes
+            count += amplitude >= least
+        total += (count - before) * passes
+    return count, total
 
 
 @inlined
@@ -91,6 +112,7 @@ def block_damages(
     channels: Floats,
     factors: Floats,
     rho: Floats,
+    stretches: Floats,
     curves: ModifiedCurves,
     gate: float,
     negligible: float,
@@ -98,30 +120,32 @@ def block_damages(
     """Variable amplitude: each point's Miner sum, largest amplitude and count (equation 11).
 
     The resolved strain is a point's `factors` times its `strain` (step, 6) or, if there are any,
-    times `channels` (channel, step). One channel is counted only once. Where the sum is provably
+    times `channels` (channel, step). One channel is counted only once. `stretches` has rows of
+    (start, stop, passes), and the last is the whole history. Where the sum is provably
     `negligible`, only the largest cycle's damage is given.
     """
     n_points = len(factors)
     n_steps = channels.shape[1] if len(channels) else strain.shape[1]
     damage, largest, cycles = np.zeros(n_points), np.zeros(n_points), np.zeros(n_points)
-    signal, amplitudes, table = np.empty(n_steps), np.empty(n_steps), np.empty(_KNOTS + 2)
-    counter, count, single = new_counter(n_steps), 0, len(channels) == 1
+    room = 1
+    for start, stop, _ in stretches:
+        room += np.int64(stop - start) // 2 + 1
+    signal, listed, table = np.empty(n_steps), np.empty((room, 2)), np.empty(_KNOTS + 2)
+    counter, count, passes, single = new_counter(n_steps), 0, 0.0, len(channels) == 1
     for point in range(n_points):
         if point == 0 or not single:
             if len(channels):
                 _combine(channels, np.ones(1) if single else factors[point], signal)
             else:
                 _resolve(strain[point], factors[point], signal)
-            count = count_cycles(signal, gate, counter)
-            for k in range(count):
-                amplitudes[k] = abs(signal[counter.first[k]] - signal[counter.second[k]]) / 2
+            count, passes = _list_cycles(signal, stretches, gate, counter, listed)
         scale = abs(factors[point, 0]) if single else 1.0
         if count and scale > 0:
             curve = curve_at(curves, rho[point])
-            largest[point], cycles[point] = scale * amplitudes[count - 1], count
+            largest[point], cycles[point] = scale * listed[count - 1, 0], passes
             damage[point] = cycle_damage(largest[point], curve)
-            if count * damage[point] > negligible:
-                damage[point] = _miner_sum(amplitudes, count, scale, curve, table)
+            if passes * damage[point] > negligible:
+                damage[point] = _miner_sum(listed, count, passes, scale, curve, table)
     return damage, largest, cycles
 
 
