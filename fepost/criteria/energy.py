@@ -10,6 +10,7 @@ from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Criterion
 from fepost.criteria.curves import Curve, damages
 from fepost.criteria.energy_loops import COLUMNS, Constants, measure_loops
+from fepost.fields import flagged
 from fepost.materials.material import Material
 from fepost.notes import Notes
 from fepost.options import Options
@@ -58,9 +59,7 @@ class Energy(Criterion):
         shape = 0.0 if self.hardening_exponent is None else _loop_shape(self.hardening_exponent)
         curve = self.curve or _ANY_CURVE
         constants = Constants(self.modulus, self.poisson, shape, self.masing, curve, self.limit)
-        passes = np.vstack(
-            [[0.0, len(batch.weights), 1.0], getattr(batch, "repeats", np.empty((0, 3)))]
-        )
+        passes = np.vstack([[0.0, len(batch.weights), 1.0], batch.repeats])
         table = measure_loops(
             batch.stress, batch.strain, passes, batch.variable, batch.gate, constants
         )
@@ -71,7 +70,7 @@ class Energy(Criterion):
             del fields["cycles"]
         if self.curve is None:
             del fields["damage"]
-        return fields | {"status": (Status.OUTSIDE_METHOD.value * outside).astype(np.int32)}
+        return flagged(fields, outside, Status.OUTSIDE_METHOD)
 
 
 def _loop_shape(exponent: float) -> float:

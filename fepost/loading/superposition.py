@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fepost.arrays import Floats
 from fepost.errors import InputError
 from fepost.histories import SuperposedHistory
 from fepost.loading.channels import Mixer
@@ -37,17 +38,24 @@ def apply_loads(model: Model, options: Options, notes: Notes) -> tuple[Model, Op
     schedules = []
     for group in groups:
         routes = np.array([[each.scale * (units.of(each) == c) for c in cases] for each in group])
-        schedules.append(mixer.schedule(group, routes))
+        with np.errstate(over="ignore", invalid="ignore"):
+            schedules.append(mixer.schedule(group, routes))
     for index, event in enumerate(options.events):
         schedules[index] = schedules[index].as_event(event.repeats, mixer.most_written)
     schedule = joined(schedules)
-    if not np.ptp(schedule.loads, axis=0).any():
+    _check(schedule.loads)
+    _describe(schedule, cases, model, options, notes)
+    return _superposed(units.as_model(cases), schedule, options), _settled(options)
+
+
+def _check(loads: Floats) -> None:
+    if not abs(loads).max() < 1e30:
+        raise InputError("The loads are too large. Check their values and each channel's `scale`.")
+    if not np.ptp(loads, axis=0).any():
         raise InputError(
             "The loads do not vary, so there is no fatigue. Give a channel with an amplitude, a "
             "table or a spectrum, or a `load_ratio` other than 1."
         )
-    _describe(schedule, cases, model, options, notes)
-    return _superposed(units.as_model(cases), schedule, options), _settled(options)
 
 
 def _way(loading: Loading, place: str) -> str | None:

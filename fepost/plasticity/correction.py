@@ -10,12 +10,13 @@ from fepost.criteria import criterion_class
 from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Evaluator
 from fepost.errors import InputError
+from fepost.fields import flagged
 from fepost.histories import SuperposedHistory
 from fepost.materials.material import Material
 from fepost.plasticity.chord import NON_PROPORTIONAL
 from fepost.plasticity.masing import corrected
 from fepost.plasticity.rule import Rule, rule_for
-from fepost.plasticity.yielding import WithYieldCheck, flagged, yield_strength
+from fepost.plasticity.yielding import WithYieldCheck, yield_strength
 from fepost.status import Status
 
 if TYPE_CHECKING:

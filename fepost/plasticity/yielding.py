@@ -8,6 +8,7 @@ from fepost.arrays import Fields, Floats, Mask
 from fepost.compiled import kernel, unmanaged
 from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Evaluator
+from fepost.fields import flagged
 from fepost.materials.material import Material
 from fepost.plasticity.algebra import ZERO, at, mises, mises_product, mix
 from fepost.status import Status
@@ -27,11 +28,6 @@ class WithYieldCheck:
             ends = channels.min(axis=1), channels.max(axis=1)
             past = _sums_pass(batch.stress_rows, channels, *ends, self.strength)
         return flagged(self.evaluator(batch), past, Status.PAST_YIELD)
-
-
-def flagged(fields: Fields, where: Mask, flag: Status) -> Fields:
-    status = fields.get("status", 0) | np.where(where, flag.value, 0)
-    return fields | {"status": status.astype(np.int32)}
 
 
 def yield_strength(material: Material) -> float | None:

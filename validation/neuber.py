@@ -1,0 +1,108 @@
+"""Neuber's and Glinka's rules against a CalculiX run of the same notch with cyclic plasticity."""
+
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import fepost
+from fepost.arrays import Floats
+from fepost.materials.material import Material
+from fepost.plasticity.masing import corrected
+from fepost.plasticity.rule import rule_for
+from fepost.tensors import elastic_strain
+from fepost.wording import format_life
+from validation.markdown import table
+
+FOLDER = Path(__file__).parents[1] / "sample_models" / "neuber_check"
+NET_STRESSES = 200, 275, 350
+RULES = {"none": "no correction", "neuber": "Neuber", "glinka": "Glinka"}
+ROOT, AXIAL = (7, 0, 0), 1
+LAST_CYCLE = slice(-13, None)
+_COLOURS = {"neuber": "#0072B2", "glinka": "#D55E00"}
+
+
+class Root(NamedTuple):
+    """At the root of the notch: one cycle along the bar's axis, and MMCCM's life."""
+
+    stress: Floats
+    strain: Floats
+    life: float
+
+    @property
+    def strain_range(self) -> float:
+        return float(np.ptp(self.strain))
+
+
+def solved(net_stress: int) -> Root:
+    model = fepost.read(FOLDER / f"plastic_{net_stress}.pvd")
+    assert model.strain is not None
+    node = _root(model)
+    cycle = [history[node][LAST_CYCLE, AXIAL] for history in (model.stress, model.strain)]
+    return Root(cycle[0], cycle[1], _life(model))
+
+
+def estimated(net_stress: int, rule: str) -> Root:
+    model, steel = fepost.read(FOLDER / "elastic.pvd"), Material.load("SAE1045")
+    loads = net_stress * np.cos(np.linspace(0, 2 * np.pi, 121))
+    stress = loads[:, None] * model.stress[_root(model)].astype(np.float64)
+    strain = elastic_strain(stress, *steel.require("E", "nu", purpose="Hooke's law"))
+    if rule != "none":
+        (stress,), (strain,), _, _ = corrected(stress[None], rule_for(rule, steel))
+    life = _life(model, channels={"amplitude": net_stress}, plasticity=rule)
+    return Root(stress[:, AXIAL], strain[:, AXIAL], life)
+
+
+def section(images: Path) -> str:
+    runs = {level: solved(level) for level in NET_STRESSES}
+    guesses = {level: {rule: estimated(level, rule) for rule in RULES} for level in NET_STRESSES}
+    _draw(runs, guesses, images / "notch_plasticity.png")
+    rows = []
+    for level, run in runs.items():
+        rows.append([level, "CalculiX", f"{run.strain_range:.3%}", "", format_life(run.life), ""])
+        for rule, guess in guesses[level].items():
+            error = guess.strain_range / run.strain_range - 1
+            strains = f"{guess.strain_range:.3%}", f"{error:+.1%}"
+            lives = format_life(guess.life), f"{guess.life / run.life:.2f}"
+            rows.append(["", RULES[rule], *strains, *lives])
+    header = "Net stress (MPa)", "From", "Strain range", "Error", "Life", "Life over CalculiX's"
+    return f"""## Neuber's and Glinka's rules against a plastic run
+
+`sample_models/neuber_check` is a round bar of SAE 1045 with a V-notch, under fully reversed
+tension. CalculiX solved it once elastically, and at three loads with kinematic hardening fitted to
+the material's cyclic curve. The table compares the axial strain range at the root, and MMCCM's life
+there with no notch rule. A life over CalculiX's of more than 1 is unsafe.
+
+{table(header, rows)}
+
+![Loops at the root of the notch](images/notch_plasticity.png)
+
+This is one notch under proportional load. It does not bound the error at a notch of another shape.
+"""
+
+
+def _root(model: fepost.Model) -> int:
+    return int(np.linalg.norm(model.points - ROOT, axis=1).argmin())
+
+
+def _life(model: fepost.Model, **options: object) -> float:
+    with warnings.catch_warnings(action="ignore", category=fepost.FepostWarning):
+        return float(fepost.assess(model, "SAE1045", **options)["life"][_root(model)])
+
+
+def _draw(runs: dict[int, Root], guesses: dict[int, dict[str, Root]], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(10, 3.6), dpi=100, layout="constrained")
+    panels = figure.subplots(1, len(runs), sharex=True, sharey=True)
+    for axes, (level, run) in zip(panels, runs.items(), strict=True):
+        for rule, colour in _COLOURS.items():
+            guess = guesses[level][rule]
+            axes.plot(100 * guess.strain, guess.stress, color=colour, label=RULES[rule])
+        axes.plot(100 * run.strain, run.stress, "ko", markersize=4, label="CalculiX")
+        axes.set(title=f"Net stress {level} MPa", xlabel="Axial strain (%)")
+        axes.grid(color="0.9")
+    panels[0].set_ylabel("Axial stress (MPa)")
+    panels[0].legend(frameon=False)
+    figure.savefig(path)
