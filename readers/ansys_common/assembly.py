@@ -115,8 +115,10 @@ def _cells(nodes: Ints, members: Mapping[Family, Mask], notes: Notes) -> tuple[I
     return cell_types, slots
 
 
-def _geometry(kinds: list[ElementType], notes: Notes) -> Geometry:
+def _geometry(kinds: list[ElementType], notes: Notes) -> Geometry | None:
     axisymmetric = {kind.axisymmetric for kind in kinds}
+    if None in axisymmetric:
+        return None
     if len(axisymmetric) > 1:
         notes.warn("The model mixes plane and axisymmetric elements. It is taken as axisymmetric.")
     return "axisymmetric" if True in axisymmetric else "plane"
@@ -134,14 +136,14 @@ def _report_unread(
         name: np.count_nonzero(left & elements.of_types(types, *families))
         for name, families in _UNREAD.items()
     }
-    unread = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
+    unread = ", ".join(f"{name} elements ({n:,})" for name, n in counts.items() if n)
     if not kept.any():
-        held = f", only {unread} elements" if unread else ""
+        held = f", only {unread}" if unread else ""
         raise InputError(
             f"{path}: the model has no structural solid or plane elements{held}. fepost assesses "
             "solids and planes: solve a solid submodel of the critical place."
         )
     if unread:
-        notes.warn(f"Skipped, and not assessed: {unread} elements.")
+        notes.warn(f"Skipped, and not assessed: {unread}.")
     if auxiliary := np.count_nonzero(left) - sum(counts.values()):
-        notes.assume(f"Skipped {auxiliary:,} surface, contact or other elements without stress.")
+        notes.assume(f"Skipped: surface, contact or other elements without stress ({auxiliary:,}).")

@@ -42,7 +42,9 @@ _FAMILIES = {number: family for family, numbers in _NUMBERS.items() for number i
 @dataclass(frozen=True)
 class ElementType:
     family: Family
-    axisymmetric: bool = False
+    axisymmetric: bool | None = None
+    """None where the file does not give the type's options."""
+    layered: bool = False
 
     @classmethod
     def from_number(cls, number: int, keyopts: Mapping[int, int]) -> "ElementType":
@@ -50,7 +52,8 @@ class ElementType:
         family = _FAMILIES.get(number, Family.AUXILIARY)
         if number == 183 and keyopts.get(1) == 1:
             family = Family.TRIANGLE
-        return cls(family, family in PLANES and keyopts.get(3) == 1)
+        layered = number == 190 or (number in (185, 186) and keyopts.get(3) == 1)
+        return cls(family, family in PLANES and keyopts.get(3) == 1, layered)
 
 
 @dataclass(frozen=True, eq=False)

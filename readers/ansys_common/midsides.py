@@ -1,12 +1,13 @@
 """Values at midside nodes. ANSYS stores and lists results at corners only."""
 
+from functools import cached_property
+
 import numpy as np
 
-from fepost.arrays import Floats, Ints
+from fepost.arrays import Floats, Ints, Mask
 from fepost.compiled import kernel
+from fepost.mesh.shapes import SHAPES
 from fepost.plugins import Mesh
-
-from .shapes import EDGES
 
 
 def node_in_region(mesh: Mesh) -> Ints:
@@ -31,22 +32,40 @@ class Midsides:
 
     def __init__(self, mesh: Mesh) -> None:
         edges = [np.zeros((0, 3), np.int64)]
-        for cell_type, ends in EDGES.items():
+        for cell_type in set(np.unique(mesh.cell_types).tolist()) & set(SHAPES):
             cells = np.flatnonzero(mesh.cell_types == cell_type)
-            first = np.max(ends) + 1
-            local = np.column_stack([first + np.arange(len(ends)), ends])
+            between = enumerate(SHAPES[cell_type].parents)
+            local = np.array([(node, *ends) for node, ends in between if len(ends) == 2], np.int64)
+            local = local.reshape(-1, 3)
             edges.append((mesh.offsets[cells, None, None] + local).reshape(-1, 3))
         self._edges = np.concatenate(edges).astype(np.int64, copy=False)
         """(edge, 3): the connectivity's entries of the midside node and of the two corners."""
         self._nodes = mesh.connectivity.astype(np.int64, copy=False)
-        self._groups = node_in_region(mesh)
+        self._mesh = mesh
+
+    @cached_property
+    def _groups(self) -> Ints:
+        return node_in_region(self._mesh)
+
+    def corner_nodes(self) -> Mask:
+        """Which nodes of cells are no midside nodes."""
+        corners = np.zeros(self._mesh.n_nodes, bool)
+        corners[np.delete(self._nodes, self._edges[:, 0])] = True
+        return corners
 
     def fill_cell_nodes(self, values: Floats) -> Floats:
-        """Fill the undefined midside rows of (connectivity entry, 6), in place."""
+        """Fill the undefined midside rows of (connectivity entry, 6), in place.
+
+        A cell without values takes its neighbours' at shared nodes, so as not to void their mean.
+        """
         if len(self._edges):
-            means = _group_means(values, self._groups, self._groups.max() + 1)
-            _fill_entries(values, means, self._groups, self._edges)
+            _fill_entries(values, self._means(values), self._groups, self._edges)
+        if len(empty := np.flatnonzero(np.isnan(values[:, 0]))):
+            values[empty] = self._means(values)[self._groups[empty]]
         return values
+
+    def _means(self, values: Floats) -> Floats:
+        return _group_means(values, self._groups, self._groups.max() + 1)
 
     def fill_nodes(self, values: Floats) -> Floats:
         """Fill the undefined midside rows of (node, 6), in place."""

@@ -32,18 +32,6 @@ _QUADRILATERAL = Shape(9, 23, (0, 1, 2, 3), (4, 5, 6, 7))
 _COLLAPSED_QUADRILATERAL = Shape(5, 22, (0, 1, 2), (4, 5, 7))
 _TRIANGLE = Shape(5, 22, (0, 1, 2), (3, 4, 5))
 
-_SQUARE = ((0, 1), (1, 2), (2, 3), (3, 0))
-_TRIAD = ((0, 1), (1, 2), (2, 0))
-EDGES = {
-    22: _TRIAD,
-    23: _SQUARE,
-    24: (*_TRIAD, (0, 3), (1, 3), (2, 3)),
-    25: (*_SQUARE, (4, 5), (5, 6), (6, 7), (7, 4), (0, 4), (1, 5), (2, 6), (3, 7)),
-    26: (*_TRIAD, (3, 4), (4, 5), (5, 3), (0, 3), (1, 4), (2, 5)),
-    27: (*_SQUARE, (0, 4), (1, 4), (2, 4), (3, 4)),
-}
-"""For each quadratic VTK cell type, the two corners of each midside node, in the nodes' order."""
-
 
 def shapes_of(family: Family, nodes: Ints) -> Iterator[tuple[Shape, Mask]]:
     """Each shape that the family can take, and which of the elements (element, slot) have it."""

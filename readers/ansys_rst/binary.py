@@ -8,6 +8,10 @@ from fepost.arrays import Floats, Ints
 from fepost.errors import InputError
 
 from . import records
+from .packing import Unpacked
+
+_SPARSE_VALUES = 2**22
+"""A table of zeros takes no room, so this many values are believed of a file of any size."""
 
 
 def pointer(low: int, high: int) -> int:
@@ -22,11 +26,12 @@ def pointers(low: Ints, high: Ints) -> Ints:
 class Binary:
     """A file mapped into memory. Keep it briefly: reading a map whose file has shrunk is fatal."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, unpacked: Unpacked | None) -> None:
         self.path = path
+        stored = unpacked.path if unpacked else path
         try:
-            size = path.stat().st_size // 4
-            self.words: Ints = np.asarray(np.memmap(path, "<i4", "r", shape=(size,)))
+            size = stored.stat().st_size // 4
+            self.words: Ints = np.asarray(np.memmap(stored, "<i4", "r", shape=(size,)))
         except (OSError, ValueError) as error:
             raise InputError(f"{path}: cannot be read ({error}).") from error
 
@@ -56,7 +61,8 @@ class Binary:
         inside = 0 < at < len(self.words)
         count = records.count_values(self.words, at) if inside else records.DAMAGED
         self.check(count, at, what)
-        self.check_count(count, f"values of {what}")
+        if count > _SPARSE_VALUES:
+            self.check_count(count, f"values of {what}")
         if count < least:
             raise self.damaged(f"the record of {what} has {count:,} values, not {least:,}")
         values = np.empty(count)

@@ -10,7 +10,9 @@ from fepost.plugins import Notes
 
 from .solve import Solve
 from .tensors import CREEP, ELASTIC, LAYERED, NONLINEAR, PLASTIC, STRESS
+from .turning import largest_turn
 
+_SMALL_TURN = 5.0
 _ADVICE = "Solve again with OUTRES,ALL,ALL (in Mechanical: Analysis Settings, Output Controls)."
 _STRAINS = {ELASTIC: "elastic", PLASTIC: "plastic", CREEP: "creep"}
 
@@ -19,6 +21,8 @@ class Contents(NamedTuple):
     steps: list[int]
     strains: frozenset[int]
     """The places of the strain records that all those sets hold."""
+    is_elastic: bool
+    """Whether the elastic strain is known to be all that there is."""
 
 
 def _any_cell(found: Ints) -> int:
@@ -59,7 +63,16 @@ def find_contents(solve: Solve, notes: Notes) -> Contents:
             "The model has killed elements (EKILL). Their zero stress lowers the mean at nodes "
             "that they share with live ones, unless they have a material number of their own."
         )
-    return Contents(steps, _strains(path.name, held, notes))
+    if solve.header.large_deflection and (turn := largest_turn(solve, steps)) > _SMALL_TURN:
+        notes.warn(
+            f"Elements turn by {turn:.0f} degrees between sets (NLGEOM). Tensors are read in "
+            "global axes, so the turning counts as loading."
+        )
+    strains = _strains(path.name, held, notes)
+    nonlinear = any(bits >> NONLINEAR & 1 for bits in held.values())
+    return Contents(
+        steps, strains, strains == {ELASTIC} and solve.header.is_linear and not nonlinear
+    )
 
 
 def _strains(name: str, held: dict[int, int], notes: Notes) -> frozenset[int]:
@@ -88,6 +101,6 @@ def _mark_unreadable(solve: Solve, found: Ints, notes: Notes) -> None:
             "laminates. Mesh each layer with homogeneous solids."
         )
     if solve.skipped.any():
-        notes.warn(f"Skipped, and not assessed: {solve.skipped.sum():,} layered solid elements.")
+        notes.warn(f"Skipped, and not assessed: layered solid elements ({solve.skipped.sum():,}).")
     if without.any():
         notes.warn(f"No stress was written for {without.sum():,} elements. They are not assessed.")

@@ -6,30 +6,34 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import InputError
+from fepost.text import read_bytes
 
 from ..ansys_common.units import SOLVER_SYSTEMS
 from . import has_signature
 from .binary import Binary, pointer, pointers
+from .packing import GZIP, Unpacked
 
 _RESULT_HEADER = 103
-_HISTORIES = (0, 4, 5)  # Static, transient, and transient by mode superposition.
+_SUPERPOSED = 5
+_HISTORIES = (0, 4, _SUPERPOSED)  # Static, transient, and transient by mode superposition.
 _OTHER_ANALYSES = {1: "buckling", 2: "modal", 3: "harmonic", 6: "harmonic", 8: "spectrum"}
 
 
 @dataclass(frozen=True)
 class ResultSet:
-    number: int
-    """Counted from 1, as ANSYS's SET command does."""
     time: float
     element_results: int
     """The pointer to the table of the elements' results, or 0."""
     extrapolated: bool
     has_dead_elements: bool
+    iterations: int
+    """Since the start of the solve."""
 
 
 @dataclass(frozen=True)
 class Header:
     path: Path
+    unpacked: Unpacked | None
     stamp: tuple[int, int]
     """The file's size and time, to notice when a solver writes it again."""
     release: str
@@ -37,6 +41,7 @@ class Header:
     units: tuple[str, str] | None
     """Of length and of stress."""
     single_precision: bool
+    large_deflection: bool
     n_nodes: int
     n_global_nodes: int
     """More than `n_nodes` in one part of a distributed solve."""
@@ -50,8 +55,13 @@ class Header:
     """The pointer to the element numbers, in the order that results are stored in."""
     sets: tuple[ResultSet, ...]
 
+    @property
+    def is_linear(self) -> bool:
+        """Yielding takes equilibrium iterations, so a solve with one for each set has none."""
+        return self.analysis == _SUPERPOSED or self.sets[-1].iterations == len(self.sets)
+
     def reopen(self) -> Binary:
-        file = Binary(self.path)
+        file = Binary(self.path, self.unpacked)
         if _stamp(self.path) != self.stamp:
             raise InputError(
                 f"{self.path}: the file changed while it was read. Let the solver finish first."
@@ -73,14 +83,13 @@ def _stamp(path: Path) -> tuple[int, int]:
 
 
 def read_header(path: Path) -> Header:
-    if path.suffix.lower() == ".gz":
-        raise InputError(f"{path}: the file is packed with gzip. Unpack it, and give the .rst.")
-    if not has_signature(path):
+    unpacked = Unpacked(path) if read_bytes(path, 2) == GZIP else None
+    if not has_signature(unpacked.path if unpacked else path):
         raise InputError(
             f"{path}: this does not begin as an ANSYS result file does. It is empty, damaged or "
             "of another kind: give the file.rst that the solver wrote."
         )
-    file = Binary(path)
+    file = Binary(path, unpacked)
     items = file.header(_RESULT_HEADER, "the result header")
     end = pointer(items[22], items[23])
     if not 0 <= end <= len(file.words):
@@ -90,11 +99,13 @@ def read_header(path: Path) -> Header:
     release = file.words[11:12].tobytes()[::-1].decode("latin-1").strip()
     return Header(
         path,
+        unpacked,
         _stamp(path),
         release if release.replace(".", "").isdecimal() else "unknown",
         analysis=items[7],
         units=dict(enumerate(SOLVER_SYSTEMS.values(), 1)).get(int(file.words[6])),
         single_precision=items[30] == 1,
+        large_deflection=items[34] == 1,
         n_nodes=items[2],
         n_global_nodes=items[48],
         n_elements=items[6],
@@ -133,5 +144,6 @@ def _read_sets(file: Binary, items: list[int], geometry: int) -> tuple[ResultSet
             )
         offset = pointer(solution[118], solution[119]) or solution[11]
         results = start + offset if offset else 0
-        sets.append(ResultSet(number, time, results, solution[15] != 0, solution[122] > 0))
+        extrapolated, has_dead = solution[15] != 0, solution[122] > 0
+        sets.append(ResultSet(time, results, extrapolated, has_dead, solution[6]))
     return tuple(sets)

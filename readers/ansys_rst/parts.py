@@ -1,4 +1,4 @@
-"""The files of a distributed solve: file0.rst, file1.rst and so on, each with a part of the mesh."""
+"""The files of a distributed solve: file0.rst, file1.rst and so on, each with part of a mesh."""
 
 import re
 from collections.abc import Sequence

@@ -1,6 +1,7 @@
 """One or more result files as a Source."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -47,6 +48,8 @@ def open_results(paths: Sequence[Path], options: ReadOptions) -> Source:
         TensorField(*_STRAINS[place], partial(read, place, 1.0), "cell node", "engineering")
         for place in _common_strains(contents, notes)
     ]
+    if all(held.is_elastic for held in contents):
+        fields.insert(1, replace(fields[1], name="EPTO", quantity="strain"))
     times = np.array([solve.header.sets[step].time for solve, step in steps])
     return Source(
         assembly.mesh.scaled(units.length),

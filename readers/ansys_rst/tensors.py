@@ -2,7 +2,7 @@
 
 Each element has an index of its records, with pointers counted from the index. A pointer of 0
 means that the record was not written, and -n that it would hold n zeros. A tensor's record holds
-the six components at each corner, in the element's axes, and may hold derived values after each six.
+the six components at each corner, in the element's axes. Derived values may follow each six.
 """
 
 import math
@@ -12,9 +12,9 @@ import numpy as np
 from fepost.arrays import Floats, Ints
 from fepost.compiled import inlined, kernel, subroutine
 
-from .records import DAMAGED, count_values, decode
+from .records import DAMAGED, decode
 
-STRESS, ELASTIC, PLASTIC, CREEP, _ANGLES, NONLINEAR = 2, 5, 6, 7, 9, 14
+STRESS, ELASTIC, PLASTIC, CREEP, ANGLES, NONLINEAR = 2, 5, 6, 7, 9, 14
 """Places in an element's index."""
 LAYERED = 30
 """The bit that `survey` sets for an element with several layers, or with one at an angle."""
@@ -33,18 +33,19 @@ def _read_index(words: Ints, at: int, index: Floats) -> int:
 
 
 @subroutine
-def _is_layered(words: Ints, at: int, corners: int, index: Floats, angles: Floats) -> bool:
+def _is_laminate(words: Ints, at: int, corners: int, index: Floats, angles: Floats) -> bool:
     """A layered solid stores an angle for each layer after the three of each corner."""
-    offset = int(index[_ANGLES])
-    count = count_values(words, at + offset) if offset > 0 else -offset
-    if offset > 0 and count == 3 * corners + 1:
-        return decode(words, at + offset, angles) == count and angles[count - 1] != 0
-    return count > 3 * corners + 1
+    offset = int(index[ANGLES])
+    count = decode(words, at + offset, angles) if offset > 0 else -offset
+    return count != 3 * corners + 1 or (offset > 0 and angles[count - 1] != 0)
 
 
 @kernel
-def survey(words: Ints, starts: Ints, corners: Ints, found: Ints) -> tuple[int, int]:
-    """Set a bit in `found` for each record of each element. Gives a failure and its pointer."""
+def survey(words: Ints, starts: Ints, layered_corners: Ints, found: Ints) -> tuple[int, int]:
+    """Set a bit in `found` for each record of each element. Gives a failure and its pointer.
+
+    `layered_corners` is 0 for an element whose type has no layers.
+    """
     index, angles = np.empty(64), np.empty(64)
     for cell in range(len(starts)):
         if starts[cell] == 0:
@@ -55,7 +56,8 @@ def survey(words: Ints, starts: Ints, corners: Ints, found: Ints) -> tuple[int, 
         for place in range(NONLINEAR + 1):
             if index[place] != 0:
                 found[cell] |= 1 << place
-        if _is_layered(words, starts[cell], corners[cell], index, angles):
+        corners = layered_corners[cell]
+        if corners and _is_laminate(words, starts[cell], corners, index, angles):
             found[cell] |= 1 << LAYERED
     return 0, 0
 
@@ -102,15 +104,15 @@ def _read_corners(words: Ints, at: int, offset: int, corners: int, values: Float
 
 
 @subroutine
-def _read_angles(words: Ints, at: int, corners: int, angles: Floats) -> int:
-    """Decode the angles, and give the step between corners: 0 if they share one set."""
+def _read_angles(words: Ints, at: int, angles: Floats) -> int:
+    """Decode the angles, and count their sets of three."""
     count = decode(words, at, angles)
-    if count != 3 and count < 3 * corners:
+    if count < 3:
         return min(count, DAMAGED)
     for i in range(count):
         if not abs(angles[i]) < 1e6:
             return DAMAGED
-    return 0 if count == 3 else 3
+    return count // 3
 
 
 @kernel
@@ -136,16 +138,23 @@ def gather(
         width = _read_corners(words, at, int(index[place]), n_corners, values)
         if width < 0:
             return width, at + int(index[place])
-        if index[_ANGLES] > 0 and index[place] > 0:
-            step = _read_angles(words, at + int(index[_ANGLES]), n_corners, angles)
-            if step < 0:
-                return step, at + int(index[_ANGLES])
-            for corner in range(n_corners):
-                if corner == 0 or step:
-                    _element_axes(angles, step * corner, axes)
-                _to_global(values, width * corner, axes, 1.0 if place == STRESS else 2.0)
+        turns = 0
+        if index[ANGLES] > 0 and index[place] > 0:
+            turns = _read_angles(words, at + int(index[ANGLES]), angles)
+            if turns < 0:
+                return turns, at + int(index[ANGLES])
         for entry in range(offsets[cell], offsets[cell + 1]):
-            if slots[entry] < n_corners:
-                for k in range(6):
-                    out[entry, k] = values[width * slots[entry] + k]
+            slot = int(slots[entry])
+            if slot >= n_corners:
+                break
+            if turns:
+                # Angles are the element's, each corner's, or each distinct corner's.
+                turn = 0 if turns == 1 else slot if turns >= n_corners else entry - offsets[cell]
+                if turn >= turns:
+                    return DAMAGED, at + int(index[ANGLES])
+                if turns > 1 or slot == 0:
+                    _element_axes(angles, 3 * turn, axes)
+                _to_global(values, width * slot, axes, 1.0 if place == STRESS else 2.0)
+            for k in range(6):
+                out[entry, k] = values[width * slot + k]
     return 0, 0
