@@ -4,18 +4,19 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fepost.arrays import Floats
 from fepost.plugins import Quantity
+from fepost.reading.hooke import Shear
 from fepost.tensors import COMPONENTS
 
-Shear = Literal["tensor", "engineering"]
 Column = tuple[str, int]
 """An array's name, and a column of it."""
 
+_KRATOS, _ODB2VTK, _SFEPY = "Kratos", "Abaqus, through ODB2VTK", "names as in SfePy"
 _ROW_BY_ROW = ("xx", "xy", "xz", "yx", "yy", "yz", "zx", "zy", "zz")
 _XZ_BEFORE_YZ = ("xx", "yy", "zz", "xy", "xz", "yz")
 _COMPONENT = re.compile(r"(.*?)[\s_.:\-(\[]*([xyz]{2}|[123]{2})[)\]]?\s*", re.I | re.S)
@@ -54,17 +55,20 @@ class Tensor:
     shear: Shear | None
     columns: tuple[tuple[Column, ...], ...]
     """For xx, yy, zz, xy, yz, xz: the columns whose mean it is. Without any it is zero."""
-    order_assumed: bool = False
-    """The file does not name the components."""
 
     @property
     def missing(self) -> list[str]:
         return [name for name, found in zip(COMPONENTS, self.columns, strict=True) if not found]
 
+    @property
+    def arrays(self) -> dict[str, int]:
+        """The arrays that it is made of, and the least width that each must have."""
+        columns = sorted(column for found in self.columns for column in found)
+        return {name: column + 1 for name, column in columns}
+
     def assemble(self, read: Callable[[str], Floats]) -> Floats:
         """(row, 6), from a function that gives an array by name, as (row,) or (row, width)."""
-        names = dict.fromkeys(name for columns in self.columns for name, _ in columns)
-        arrays = {name: _as_float_table(read(name)) for name in names}
+        arrays = {name: _as_float_table(read(name)) for name in self.arrays}
         first = next(iter(arrays.values()))
         in_order = tuple(((self.name, slot),) for slot in range(6))
         if self.columns == in_order and first.shape[1] == 6:
@@ -106,89 +110,71 @@ def preference(name: str) -> tuple[int, int]:
     return bool(words & _WORSE) - bool(words & _BETTER), len(words)
 
 
-def find_tensors(
-    arrays: Iterable[Array],
-    flat: bool,
-    order_of: Callable[[str], Sequence[str] | None] | None = None,
-) -> list[Tensor]:
+def find_tensors(arrays: Iterable[Array], flat: bool) -> list[Tensor]:
     """The tensors among the arrays of one location, the best of each quantity first.
 
-    `flat` tells that the mesh is 2D. `order_of` gives the components of an array by its name,
-    where the user states them. A tensor may lack components: see `Tensor.missing`.
+    `flat` tells that the mesh is 2D. A tensor may lack components: see `Tensor.missing`.
     """
-    tensors = []
+    arrays, tensors = list(arrays), []
+    solver = solver_of([array.name for array in arrays])
     scalars: dict[str, list[tuple[int, Column]]] = defaultdict(list)
     for array in arrays:
         if array.width > 1:
-            tensors.append(_in_one_array(array, flat, order_of(array.name) if order_of else None))
+            tensors.append(_in_one_array(array, flat, solver))
         elif (split := split_component(array.name)) and split[0]:
             scalars[split[0]].append((split[1], (array.name, 0)))
     for name, found in scalars.items():
         if len(found) > 1 or quantity_of(name):
             labels = [array for _, (array, _) in found]
-            tensors.append(Tensor(name, quantity_of(name), _shear(name, labels), _by_slot(found)))
+            tensors.append(Tensor(name, quantity_of(name), _shear(labels), _by_slot(found)))
     return sorted(filter(None, tensors), key=lambda tensor: preference(tensor.name))
 
 
-def solver_of(names: Iterable[str]) -> str | None:
+def solver_of(names: Sequence[str]) -> str | None:
     """The solver, where the names of a file's arrays give it away."""
-    for name in names:
-        if name == "OGS_VERSION":
-            return "OpenGeoSys"
-        if _is_kratos(name):
-            return "Kratos"
-        if _is_odb2vtk(name):
-            return "Abaqus, through ODB2VTK"
-        if _is_sfepy(name) and name != name.upper():
-            return "names as in SfePy"
-    return None
+    if "OGS_VERSION" in names:
+        return "OpenGeoSys"
+    if any(name.endswith(("_STRESS_VECTOR", "_STRAIN_VECTOR")) for name in names):
+        return _KRATOS
+    if any(name.endswith(("S_Centroid", "S_IntegrationPoints")) for name in names):
+        return _ODB2VTK
+    return _SFEPY if "cauchy_strain" in names else None
 
 
-def _in_one_array(array: Array, flat: bool, stated: Sequence[str] | None) -> Tensor | None:
-    quantity = quantity_of(array.name)
-    labels = stated or array.component_names
-    assumed = sum(split_component(label) is not None for label in labels) < 3
-    if assumed:
-        labels = _usual_order(array, flat, quantity)
+def _in_one_array(array: Array, flat: bool, solver: str | None) -> Tensor | None:
+    quantity, labels = quantity_of(array.name), array.component_names
+    named = [label for label in labels if split_component(label)]
+    if len(set(named)) < len(named):
+        return None  # Integration points side by side, padded with zeros in a mixed mesh.
+    if len(named) < 3:
+        labels = _usual_order(array.width, flat, quantity, solver)
     splits = [(split_component(label), column) for column, label in enumerate(labels)]
     found = [(split[1], (array.name, column)) for split, column in splits if split]
     if not found:
         return None
-    shear = _shear(array.name, labels) if array.width != 9 else "tensor"
-    return Tensor(array.name, quantity, shear, _by_slot(found), assumed)
+    shear = "tensor" if array.width == 9 else _shear(labels)
+    if solver in (_ODB2VTK, _SFEPY) or array.name.endswith("_STRAIN_VECTOR"):
+        shear = "engineering"
+    return Tensor(array.name, quantity, shear, _by_slot(found))
 
 
-def _usual_order(array: Array, flat: bool, quantity: Quantity | None) -> Sequence[str]:
-    abaqus_like = _is_odb2vtk(array.name) or _is_sfepy(array.name)
-    if array.width == 6:
-        return _XZ_BEFORE_YZ if abaqus_like else COMPONENTS
-    if array.width == 9:
+def _usual_order(
+    width: int, flat: bool, quantity: Quantity | None, solver: str | None
+) -> Sequence[str]:
+    if width == 6:
+        return _XZ_BEFORE_YZ if solver in (_ODB2VTK, _SFEPY) else COMPONENTS
+    if width == 9:
         return _ROW_BY_ROW
-    if array.width == 10 and quantity:  # ccx2paraview appends Mises and the principal values.
+    if width == 10 and quantity:  # ccx2paraview appends Mises and the principal values.
         return COMPONENTS
-    if array.width == 4 and flat:
+    if width == 4 and flat:
         return COMPONENTS[:4]
-    return ("xx", "yy", "xy") if array.width == 3 and flat and quantity else ()
+    return ("xx", "yy", "xy") if width == 3 and flat and quantity else ()
 
 
-def _shear(name: str, labels: Sequence[str]) -> Shear | None:
-    if _is_kratos(name) or _is_odb2vtk(name) or name == "cauchy_strain":
-        return "engineering"
-    if any(re.fullmatch(r"(LE|NE|PE|EE|CE)12", label) for label in labels):  # Abaqus
-        return "engineering"
-    return None
-
-
-def _is_kratos(name: str) -> bool:
-    return name.endswith(("_STRESS_VECTOR", "_STRAIN_VECTOR"))
-
-
-def _is_odb2vtk(name: str) -> bool:
-    return name.endswith(("_Centroid", "_IntegrationPoints"))
-
-
-def _is_sfepy(name: str) -> bool:
-    return name in ("cauchy_stress", "cauchy_strain")
+def _shear(labels: Sequence[str]) -> Shear | None:
+    abaqus = any(re.fullmatch(r"(LE|NE|PE|EE|CE)12", label) for label in labels)
+    return "engineering" if abaqus else None
 
 
 def _by_slot(found: Sequence[tuple[int, Column]]) -> tuple[tuple[Column, ...], ...]:

@@ -1,10 +1,24 @@
 """Options that say how to read a result."""
 
-from typing import Literal
+import re
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from fepost.schema import RelativePath, Table
+
+
+def _six_components(value: Any) -> Any:
+    """From "11, 22, 33, 12, 13, 23" or "xx yy zz xy zx yz", as text or a list."""
+    text = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    words = re.findall(r"\w+", text.lower().translate(str.maketrans("123", "xyz")))
+    components = tuple("".join(sorted(word)) for word in words)
+    if sorted(components) != ["xx", "xy", "xz", "yy", "yz", "zz"]:
+        raise ValueError("should name each of the six components once, as in xx,yy,zz,xy,xz,yz")
+    return components
+
+
+Components = Annotated[tuple[str, str, str, str, str, str], BeforeValidator(_six_components)]
 
 
 class ReadOptions(Table):
@@ -15,7 +29,13 @@ class ReadOptions(Table):
         "auto", description="what a 2D mesh stands for (axisymmetric: x radial, y axial)"
     )
     stress_field: str | None = Field(None, description="name of the stress in the result")
-    strain_field: str | None = Field(None, description="name of the total strain in the result")
+    strain_field: str | None = Field(
+        None, description="name of the total strain in the result, a sum such as 'EE+PE', or none"
+    )
+    stress_order: Components | None = Field(
+        None, description="what the six columns of the stress hold, such as xx,yy,zz,xy,xz,yz"
+    )
+    strain_order: Components | None = Field(None, description="the same, for the strain")
     shear: Literal["auto", "tensor", "engineering"] = Field(
         "auto", description="the convention of the result's shear strain"
     )

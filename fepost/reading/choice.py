@@ -34,7 +34,7 @@ class Choice:
         return " + ".join(f"'{field.name}'" for field in self.fields)
 
 
-def choose_stress(source: Source, options: ReadOptions, notes: Notes) -> Choice:
+def choose_stress(source: Source, options: ReadOptions) -> Choice:
     if options.stress_field is not None:
         return _named(source, options.stress_field, "stress_field")
     if best := _best(source, "stress"):

@@ -1,11 +1,47 @@
 """Checks a model against its material before it is assessed."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
 
 from fepost.arrays import Floats
+from fepost.errors import InputError
 from fepost.materials.material import Material
 from fepost.notes import Notes
-from fepost.units import UNIT_SYSTEMS, UnitSystem
+from fepost.reading.conventions import (
+    SHEAR_ASSUMED,
+    SHEAR_INSISTED,
+    orders_differ,
+    plastic_for_total,
+)
+from fepost.reading.hooke import HALVED_SHEAR, Increments, lacks_zz, ratio, size, trace
+from fepost.reading.stress_unit import Metal, Stiffness, units_by_level, units_by_stiffness
+from fepost.tensors import MULTIPLICITY
+from fepost.units import UnitSystem
+
+_LARGE_STRAIN, _IMPOSSIBLE_STRAIN = 0.2, 10
+_LEAST_PLASTIC_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class Mending:
+    """What only the material could tell about the tensors. It is linear, so it suits unit cases."""
+
+    halve_shear: bool = False
+    plane: Literal["stress", "strain"] | None = None
+    """For 2D tensors without zz. The missing one follows from tr(stress) = 3K tr(strain)."""
+    bulk: float = 0.0
+    """3K, in MPa."""
+
+    def apply(self, stress: Floats, strain: Floats) -> None:
+        """In place, on (..., 6) with the stress in MPa."""
+        if self.halve_shear:
+            strain *= HALVED_SHEAR
+        if self.plane == "stress":
+            strain[..., 2] = trace(stress) / self.bulk - trace(strain)
+        elif self.plane == "strain":
+            stress[..., 2] = trace(strain) * self.bulk - trace(stress)
 
 
 @dataclass(frozen=True)
@@ -13,6 +49,8 @@ class Physics:
     units: UnitSystem
     plastic: bool | None
     """Whether the input holds plastic strain. None without strain to tell by."""
+    mending: Mending | None = None
+    """To be applied to every history before it is assessed."""
 
 
 def check_physics(
@@ -27,4 +65,136 @@ def check_physics(
     `stress` and `strain` are (node, step, 6) in the file's units, at the most loaded nodes and a
     spread of others. For superposed loads the steps are the actual loads, not the unit cases.
     """
-    return Physics(UNIT_SYSTEMS[stated_units or "mm-MPa"], None)
+    if strain is None:
+        return Physics(units_by_level(stress, stated_units, notes), None)
+    _check_size(strain, notes)
+    increments = Increments.of(stress, strain)
+    if increments.strain_is_plastic():
+        raise InputError(plastic_for_total("The strain"))
+    if orders := increments.better_orders():
+        raise InputError(f"The model's {orders_differ(orders)}")
+    stiffness = Stiffness.of(increments, stress)
+    assumed = SHEAR_ASSUMED in notes.assumptions
+    if assumed:
+        notes.assumptions.remove(SHEAR_ASSUMED)
+    if stiffness is None:
+        return Physics(units_by_level(stress, stated_units, notes), False)
+
+    metal = Metal.of(material)
+    units = units_by_stiffness(stiffness, metal, stated_units, notes)
+    stress, strain = stress * units.mpa, strain.copy()
+    halve = _is_engineering(increments, stiffness.fit(units, metal), metal, assumed, notes)
+    increments = increments.halved() if halve else increments
+    mending = Mending(halve, _plane(increments, units, metal, notes), metal.bulk)
+    mending.apply(stress, strain)
+    _check_law(stress, strain, increments, notes)
+    needed = mending.halve_shear or mending.plane
+    return Physics(units, _is_plastic(stress, strain, metal), mending if needed else None)
+
+
+def _check_size(strain: Floats, notes: Notes) -> None:
+    level = np.quantile(np.abs(strain).max(axis=(1, 2)), 0.9, method="higher")
+    finding = f"The strain reaches {level:.3g}"
+    advice = (
+        "Check that it is not in percent or microstrain, and that the steps are no mode shapes."
+    )
+    if level > _IMPOSSIBLE_STRAIN:
+        raise InputError(f"{finding}, which no metal survives. {advice}")
+    if level > _LARGE_STRAIN:
+        notes.warn(f"{finding}, far past what fatigue curves cover. {advice}")
+
+
+def _is_engineering(
+    increments: Increments, fit: float, metal: Metal, assumed: bool, notes: Notes
+) -> bool:
+    """Whether the shear strain has yet to be halved. `fit` is the stiffness over the metal's."""
+    if SHEAR_INSISTED in notes.warnings:
+        return False
+    found, how = increments.shear(beyond_doubt=not assumed), "Hooke's law"
+    if found == "engineering" and not assumed:
+        raise InputError(
+            "The shear strain is twice what Hooke's law gives, so it is engineering shear. A "
+            "Model takes tensor shear: halve it, or for a file give `shear = engineering`."
+        )
+    sheared = increments.parallel & (increments.shear_share > 0.95)
+    if found is None and metal.known and sheared.sum() > 0.5 * increments.parallel.sum():
+        # With shear alone only G can tell. Plastic flow halves a slope too, but not at length.
+        how, stiffest = f"the shear modulus of {metal.name}", increments.modulus[sheared].max()
+        straight = np.count_nonzero(increments.modulus[sheared] > 0.98 * stiffest) >= 2
+        if fit > 0.7:
+            found = "tensor"
+        elif 0.44 < fit < 0.56 and straight:
+            found = "engineering"
+            outcome = "was halved" if assumed else "was left as it is"
+            notes.warn(
+                f"Shear stress over shear strain is G, not 2G, as with engineering shear. The "
+                f"shear strain {outcome}. Say which it is with `shear`."
+            )
+    if assumed and found:
+        notes.assume(f"The shear strain is {found} shear, by {how}.")
+    elif assumed and (increments.shear_share > 0.02).any():
+        notes.warn(SHEAR_ASSUMED)
+    return assumed and found == "engineering"
+
+
+def _plane(
+    increments: Increments, units: UnitSystem, metal: Metal, notes: Notes
+) -> Literal["stress", "strain"] | None:
+    if not lacks_zz(increments.stress, increments.strain) or not np.isfinite(increments.bulk).any():
+        return None
+    nu = metal.poisson
+    stiff = increments.elastic & (increments.modulus * units.mpa > 0.85 * metal.modulus)
+    if metal.known and stiff.any():
+        found = np.quantile((increments.modulus / increments.bulk)[stiff], 0.75)
+        plane: Literal["stress", "strain"]
+        for plane, expected in (("stress", (1 - nu) / (1 + nu)), ("strain", 1 - 2 * nu)):
+            if abs(found / expected - 1) < 0.1:
+                missing = "strain" if plane == "stress" else "stress"
+                notes.warn(
+                    f"Neither stress nor strain has a zz component. They fit plane {plane}, so "
+                    f"the {missing} zz was rebuilt from the bulk modulus of {metal.name}."
+                )
+                return plane
+    notes.warn(
+        "Neither stress nor strain has a zz component, which fits no real body: both were taken "
+        "as zero. Give the strain zz of plane stress, or the stress zz of plane strain."
+    )
+    return None
+
+
+def _check_law(stress: Floats, strain: Floats, increments: Increments, notes: Notes) -> None:
+    pressure, volume = (trace(each - each[:, :1]) for each in (stress, strain))
+    compliance = ratio((pressure * volume).sum(axis=1), (pressure**2).sum(axis=1))
+    unexplained = volume - np.maximum(np.nan_to_num(compliance), 0)[:, None] * pressure
+    travel = size(strain - strain[:, :1]).max(axis=1)
+    swells = np.abs(unexplained).max(axis=1).sum() > 0.1 * travel.sum() + 1e-3 * size(strain).max()
+    # One point can be plastic throughout, but a whole model never is.
+    if increments.parallel.mean() < 0.02 and (swells or len(stress) >= 20):
+        notes.warn(
+            "Stress and strain obey Hooke's law on no increment. Check that they belong together, "
+            "in the same axes, and choose others with `stress_field` and `strain_field`."
+        )
+    elif swells and not lacks_zz(stress, strain):
+        notes.warn(
+            "The volume does not change with the pressure, so the strain may include thermal "
+            "strain. Name the mechanical strain with `strain_field`."
+        )
+
+
+def _is_plastic(stress: Floats, strain: Floats, metal: Metal) -> bool:
+    """Whether a well-loaded node leaves its own straight line, or has one too flat for its bulk."""
+    peaks = size(stress).max(axis=1)
+    loaded = peaks > 0.3 * peaks.max()
+    stress, strain = stress[loaded], strain[loaded]
+    whole = Increments(stress.reshape(-1, 6), strain.reshape(-1, 6))
+    s, e = (each.reshape(stress.shape) for each in whole.deviators)
+    compliance = ratio(((s * e) @ MULTIPLICITY).sum(axis=1), (size(s) ** 2).sum(axis=1))
+    off_line = size(e - compliance[:, None, None] * s).max(axis=1)
+    if (off_line > _LEAST_PLASTIC_SHARE * size(strain).max(axis=1)).any():
+        return True
+    pressure, volume = trace(stress), trace(strain)
+    pressed = np.abs(pressure).max(axis=1) > 0.1 * peaks[loaded]
+    softness = ratio((pressure * volume).sum(axis=1), (pressure**2).sum(axis=1)) * metal.bulk
+    if lacks_zz(stress, strain) or not pressed.any():
+        return bool(metal.known and (compliance * metal.modulus > 1.3).any())
+    return bool((compliance * metal.modulus > 1.3 * softness)[pressed].any())

@@ -1,8 +1,8 @@
 """`read`: from files to a Model."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,12 @@ from fepost.notes import Notes
 from fepost.options.reading import ReadOptions
 from fepost.plugins import Source, TensorField
 from fepost.reading.choice import Choice, choose_strain, choose_stress
+from fepost.reading.conventions import order_of, plastic_for_total, settle_order, settle_shear
+from fepost.reading.hooke import AS_READ, HALVED_SHEAR, Order, Shear
+from fepost.reading.midsides import midside_filler
 from fepost.reading.nodal import NodalMesh
 from fepost.reading.paths import PathLike, expand, reader_for
+from fepost.reading.sample import take_sample
 
 
 def read(paths: PathLike | Iterable[PathLike], **options: Any) -> Model:
@@ -41,6 +45,8 @@ class Reading:
     model: Model
     stress: Choice
     strain: Choice
+    shear: str | None
+    """The convention that the file's strain was found to have, and how."""
 
 
 def open_source(named: PathLike | Iterable[PathLike], options: ReadOptions) -> Source:
@@ -57,32 +63,41 @@ def open_source(named: PathLike | Iterable[PathLike], options: ReadOptions) -> S
 
 
 def interpret(source: Source, options: ReadOptions) -> Reading:
+    """Choose the fields, bring them to the nodes, and check them against each other."""
     notes, path = source.notes.copy(), source.files[0]
-    stress = choose_stress(source, options, notes)
+    stress = choose_stress(source, options)
     strain = choose_strain(source, options, stress, notes)
     locations = {field.location for field in (*stress.fields, *strain.fields)}
     nodal = NodalMesh(source.mesh, path, notes, split=locations != {"node"})
+    mesh = nodal.mesh
+    _note_choices(stress, strain, notes)
 
-    def history(choice: Choice, halve: bool) -> StepHistory:
-        def values(field: TensorField, step: int) -> Floats:
-            with _readable():
-                rows = nodal.values(field.read(step), field.location, f"{path}: '{field.name}'")
-            if halve and field.shear == "engineering":
-                rows = rows * np.array([1, 1, 1, 0.5, 0.5, 0.5], rows.dtype)
-            return rows
+    read_stress = _Tensor(stress.fields, nodal, path, order_of(options.stress_order))
+    read_strain = _Tensor(strain.fields, nodal, path, order_of(options.strain_order))
+    with np.errstate(all="ignore"):  # The values may be anything yet.
+        sampled = read_strain if strain.fields else None
+        sample = take_sample(read_stress, sampled, mesh.n_nodes, source.n_steps)
+        filler = None if sample.loaded is None else midside_filler(mesh, sample.loaded)
+        if filler is not None:
+            notes.warn("The midside nodes hold no stress, so they took the mean of their corners.")
+            sample = replace(sample, loaded=filler @ sample.loaded)
+        order = settle_order(sample, mesh, options, path, notes)
+        increments = sample.increments and sample.increments.reordered(order, order)
+        if increments and increments.strain.any() and increments.strain_is_plastic():
+            raise InputError(f"{path}: {plastic_for_total(strain.name)}")
+        shear = settle_shear(increments, read_strain.shear, options, notes) if sampled else None
 
-        def total(step: int) -> Floats:
-            first, *others = (values(field, step) for field in choice.fields)
-            return sum(others, first)
-
-        return StepHistory(total, nodal.mesh.n_nodes, source.n_steps)
+    def history(tensor: _Tensor, halve: bool) -> StepHistory:
+        settled = tensor.order if order == AS_READ else order
+        tensor = replace(tensor, order=settled, halve=halve, filler=filler)
+        return StepHistory(tensor, mesh.n_nodes, source.n_steps)
 
     ids = np.arange(1, source.mesh.n_nodes + 1) if source.node_ids is None else source.node_ids
     model = Model(
-        nodal.mesh,
+        mesh,
         ids[nodal.originals],
-        history(stress, False),
-        history(strain, True) if strain.fields else None,
+        history(read_stress, False),
+        history(read_strain, shear[0] == "engineering") if shear else None,
         source.times,
         source.units if options.units == "auto" else options.units,
         source.geometry if options.geometry == "auto" else options.geometry,
@@ -90,7 +105,52 @@ def interpret(source: Source, options: ReadOptions) -> Reading:
         notes,
         options,
     )
-    return Reading(model, stress, strain)
+    return Reading(model, stress, strain, shear and f"{shear[0]} ({shear[1]})")
+
+
+def _note_choices(stress: Choice, strain: Choice, notes: Notes) -> None:
+    with_strain = f" and the total strain {strain.name}" if strain.fields else ", and no strain"
+    notes.assume(f"Read the stress {stress.name}{with_strain}.")
+    if any(field.location == "cell" for field in (*stress.fields, *strain.fields)):
+        notes.warn(
+            "The result has one value for each element, and nodes take the mean of their "
+            "elements. That understates a peak at the surface, unless the mesh is fine there. "
+            "Have the solver write nodal values if it can."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Tensor:
+    """Reads a step of the sum of fields, at the nodes."""
+
+    fields: Sequence[TensorField]
+    nodal: NodalMesh
+    path: Path
+    order: Order
+    halve: bool = False
+    filler: Any = None
+
+    @property
+    def shear(self) -> Shear | None:
+        """Of the sum. Parts in different conventions are each made tensor first."""
+        stated = {field.shear for field in self.fields if field.shear}
+        return "tensor" if len(stated) > 1 else next(iter(stated), None)
+
+    def __call__(self, step: int) -> Floats:
+        with _readable(), np.errstate(all="ignore"):
+            first, *others = (self._part(field, step) for field in self.fields)
+            values = sum(others, first)
+            if self.filler is not None:
+                values = (self.filler @ values).astype(values.dtype)
+            return values * HALVED_SHEAR if self.halve else values
+
+    def _part(self, field: TensorField, step: int) -> Floats:
+        what = f"{self.path}: '{field.name}' at step {step + 1}"
+        values = self.nodal.values(field.read(step), field.location, what)
+        if self.order != AS_READ:
+            values = values.take(self.order, axis=1)
+        mixed = field.shear == "engineering" and self.shear == "tensor"
+        return values * HALVED_SHEAR if mixed else values
 
 
 @contextmanager

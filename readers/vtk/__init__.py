@@ -23,7 +23,7 @@ class VtkReader:
         from .collections import steps_of
         from .legacy import read_legacy
         from .pieces import Piece
-        from .series import Series
+        from .series import series_source
         from .vtu import check_complete, read_vtu
 
         steps = [step for path in paths for step in steps_of(path)]
@@ -41,9 +41,8 @@ class VtkReader:
             return pieces
 
         indexes = [index for step in steps for index in step.indexes]
-        series = Series(open_step, len(steps), options)
-        name = _NAMES[paths[0].suffix.lower()]
-        return series.source(name, [*paths, *indexes, *files], [step.time for step in steps])
+        times, name = [step.time for step in steps], _NAMES[paths[0].suffix.lower()]
+        return series_source(open_step, times, name, [*paths, *indexes, *files], options)
 
 
 READER = VtkReader()

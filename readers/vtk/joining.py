@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints, Mask
 from fepost.plugins import Location, Mesh, Notes
-from fepost.reading.cells import check_mesh, first_alike
+from fepost.reading.cells import first_alike
 from fepost.reading.grids import CELL_IDS, NODE_IDS, REGIONS, labels
 from fepost.reading.nodal import averaging
 
@@ -47,11 +47,16 @@ def stacked(pieces: Sequence[Piece], place: Place, name: str) -> Numbers | None:
     if not filled or any((place, name) not in piece.arrays for piece in filled):
         return None
     parts = [piece.read(place, name) for piece in filled]
+    if len({part.shape[1] for part in parts}) > 1:
+        return None
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def join(
-    pieces: Sequence[Piece], nodal_stress: Callable[[], Floats | None], notes: Notes
+    pieces: Sequence[Piece],
+    meshes: Sequence[Mesh],
+    nodal_stress: Callable[[], Floats | None],
+    notes: Notes,
 ) -> Joined:
     """`nodal_stress` tells repeated points, which hold one stress, from the faces of a crack."""
 
@@ -59,7 +64,7 @@ def join(
         present = [name for at, name in pieces[0].arrays if at == place]
         return labels(names, present, lambda name: stacked(pieces, place, name))
 
-    mesh = _appended(pieces)
+    mesh = _appended(meshes)
     parts = np.repeat([piece.part for piece in pieces], [piece.n_cells for piece in pieces])
     regions = label("cell", REGIONS)
     if regions is None and parts.any():
@@ -127,10 +132,7 @@ def _repeats(
     return first_alike(np.column_stack([first, part_of])), first
 
 
-def _appended(pieces: Sequence[Piece]) -> Mesh:
-    meshes = [piece.mesh() for piece in pieces]
-    for piece, mesh in zip(pieces, meshes, strict=True):
-        check_mesh(mesh, piece.path)
+def _appended(meshes: Sequence[Mesh]) -> Mesh:
     if len(meshes) == 1:
         return meshes[0]
     shifts = np.cumsum([0] + [mesh.n_nodes for mesh in meshes[:-1]])

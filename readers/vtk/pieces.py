@@ -1,6 +1,7 @@
 """What each file format of the VTK family is parsed into."""
 
 import mmap
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -83,7 +84,8 @@ def from_text(text: bytes, dtype: Any, size: int | None, path: Path, what: str) 
     """Numbers between white space, which must be `size` if that is given."""
     wide = np.float64 if np.dtype(dtype).kind == "f" else np.int64
     try:
-        with warnings_as_errors():
+        # NumPy before 2.3 only warns of text that it cannot parse.
+        with warnings.catch_warnings(action="error", category=DeprecationWarning):
             values = np.fromstring(text, wide, sep=" ") if text.strip() else np.zeros(0, wide)
     except (ValueError, DeprecationWarning):
         raise damaged(path, f"{what} holds text that is no number") from None
@@ -91,13 +93,6 @@ def from_text(text: bytes, dtype: Any, size: int | None, path: Path, what: str) 
         raise damaged(path, f"{what} holds {len(values):,} values where {size:,} are declared")
     with np.errstate(over="ignore"):
         return values.astype(dtype, copy=False)
-
-
-def warnings_as_errors() -> Any:
-    """NumPy before 2.3 only warns of text that it cannot parse."""
-    import warnings
-
-    return warnings.catch_warnings(action="error", category=DeprecationWarning)
 
 
 def mesh_of(points: Numbers, types: Numbers, offsets: Numbers, connectivity: Numbers) -> Mesh:

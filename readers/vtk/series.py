@@ -1,17 +1,17 @@
 """From steps made of pieces to a Source. The XDMF and VTKHDF readers end here too."""
 
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 
 from fepost.arrays import Floats
 from fepost.errors import InputError
-from fepost.plugins import Notes, ReadOptions, Source, TensorField
-from fepost.reading.cells import is_flat
+from fepost.plugins import Mesh, Notes, ReadOptions, Source, TensorField
+from fepost.reading.cells import check_mesh, is_flat
 from fepost.reading.choice import MissingFieldError
 from fepost.tensors import COMPONENTS
 
@@ -19,121 +19,151 @@ from ..naming import Array, Tensor, find_tensors, solver_of
 from .joining import Joined, join, stacked
 from .pieces import Data, Piece, Place
 
+OpenStep = Callable[[int], list[Piece]]
+_PLACES: tuple[Place, ...] = ("node", "cell")
 
-class Series:
-    """Only the step last asked for is held, so stress and strain share one look at its files."""
 
-    def __init__(
-        self, open_step: Callable[[int], list[Piece]], n_steps: int, options: ReadOptions
-    ) -> None:
-        self._open, self._n_steps, self._options = lru_cache(1)(open_step), n_steps, options
-        first = self._open(0)
-        self._counts = [(piece.n_points, piece.n_cells) for piece in first]
-        self._fingerprints = [{piece.fingerprint} for piece in first]
-        self._first = first
-        self._notes = Notes()
+def series_source(
+    open_step: OpenStep,
+    times: Sequence[float | None],
+    description: str,
+    files: Sequence[Path],
+    options: ReadOptions,
+) -> Source:
+    """`times` has an entry for each step: None where only the step's own file can tell."""
+    if not times:
+        raise InputError(f"{files[0]}: it holds no step. Check that the solver wrote results.")
+    first, notes = open_step(0), Notes()
+    meshes = [piece.mesh() for piece in first]
+    for piece, mesh in zip(first, meshes, strict=True):
+        check_mesh(mesh, piece.path)
+    if not any(mesh.n_nodes for mesh in meshes):
+        raise InputError(f"{first[0].path}: the mesh has no points. Write the file again.")
+    steps = _Steps(open_step, first, meshes)
 
-    def source(
-        self, description: str, files: Sequence[Path], times: Sequence[float | None]
-    ) -> Source:
-        pieces = [piece for piece in self._first if piece.n_points]
-        if not pieces:
-            raise InputError(f"{self._first[0].path}: the mesh has no points. Write it again.")
-        meshes = [piece.mesh() for piece in self._first]
-        for piece, mesh in zip(self._first, meshes, strict=True):
-            piece.mesh = lambda mesh=mesh: mesh  # type: ignore[misc]
-        self._checksums = [zlib.crc32(mesh.connectivity.data) for mesh in meshes]
-        flat = is_flat(np.concatenate([mesh.points for mesh in meshes]))
+    # An initial state often has no stress yet.
+    last = len(times) - 1
+    early, late = (max(pieces, key=lambda p: p.n_points) for pieces in (first, steps.open(last)))
+    arrays = early.arrays | late.arrays
+    flat = is_flat(np.concatenate([mesh.points for mesh in meshes]))
+    found = [(at, tensor) for at in _PLACES for tensor in _tensors(arrays, at, flat, options)]
+    _remark(found, early, late, notes)
 
-        # An initial state often has no stress yet.
-        listed, step = (
-            max(self._open(self._n_steps - 1), key=lambda p: p.n_cells),
-            self._n_steps - 1,
-        )
-        arrays = pieces[0].arrays | listed.arrays
-        found = [
-            (place, tensor)
-            for place in get_args(Place)
-            for tensor in self._find(arrays, place, flat)
-        ]
-        stresses = [t for place, t in found if place == "node" and t.quantity == "stress"]
-        joined = join(pieces, partial(self._witness, stresses, step), self._notes)
-        self._first = []
+    def nodal_stress() -> Floats | None:
+        for place, tensor in found:
+            if place == "node" and _is_stress(tensor, options):
+                held = (place, tensor.columns[0][0][0]) in late.arrays
+                return steps.read(place, tensor, last if held else 0)
+        return None
 
-        used = {name for _, tensor in found for column in tensor.columns for name, _ in column}
-        names = [name for _, name in arrays]
-        self._remark(listed, used)
-        solver = solver_of([*listed.other_names, *names])
-        return Source(
-            joined.mesh,
-            self._n_steps,
-            [self._field(place, tensor, joined, found) for place, tensor in found],
-            files,
-            f"{description} ({solver})" if solver else description,
-            joined.node_ids,
-            None if None in times else np.array(times, np.float64),
-            other_arrays=[name for name in dict.fromkeys(names) if name not in used],
-            notes=self._notes,
-        )
-
-    def _find(
-        self, arrays: dict[tuple[Place, str], Data], place: Place, flat: bool
-    ) -> list[Tensor]:
-        listed = [
-            Array(name, d.width, d.component_names)
-            for (at, name), d in arrays.items()
-            if at == place
-        ]
-        needed = {"xx", "yy", "xy"} if flat else set(COMPONENTS)
-        tensors = find_tensors(listed, flat)
-        return [tensor for tensor in tensors if not needed & set(tensor.missing)]
-
-    def _field(
-        self, place: Place, tensor: Tensor, joined: Joined, found: list[tuple[Place, Tensor]]
-    ) -> TensorField:
-        twice = place == "cell" and any(at == "node" and t.name == tensor.name for at, t in found)
-        return TensorField(
-            f"{tensor.name} (cells)" if twice else tensor.name,
+    joined = join(first, meshes, nodal_stress, notes)
+    nodal_names = {tensor.name for place, tensor in found if place == "node"}
+    fields = [
+        TensorField(
+            tensor.name + (" (cells)" if place == "cell" and tensor.name in nodal_names else ""),
             tensor.quantity,
-            lambda step: joined.rows(place, self._read(place, tensor, step)),
+            partial(_rows, steps, joined, place, tensor),
             joined.location(place),
             tensor.shear,
         )
+        for place, tensor in found
+    ]
+    names = list(dict.fromkeys(name for _, name in arrays))
+    used = {name for _, tensor in found for name in tensor.arrays}
+    solver = solver_of([*late.other_names, *names])
+    if None in times and early.time != late.time:
+        times = [steps.open(step)[0].time for step in range(len(times))]
+    return Source(
+        joined.mesh,
+        len(times),
+        fields,
+        files,
+        f"{description} ({solver})" if solver else description,
+        joined.node_ids,
+        None if None in times else np.array(times, np.float64),
+        other_arrays=[name for name in names if name not in used],
+        notes=notes,
+    )
 
-    def _witness(self, stresses: list[Tensor], step: int) -> Floats | None:
-        return self._read("node", stresses[0], step) if stresses else None
 
-    def _read(self, place: Place, tensor: Tensor, step: int) -> Floats:
-        pieces = self._open(step)
-        self._check_same_mesh(pieces, step)
+class _Steps:
+    """Only the step last asked for is held, so stress and strain share one look at its files."""
 
-        def array(name: str) -> Floats:
-            values = stacked(pieces, place, name)
-            width = max(at for found in tensor.columns for of, at in found if of == name) + 1
-            if values is None or values.shape[1] < width:
-                raise MissingFieldError(pieces[0].path, name, step)
-            return values
+    def __init__(self, open_step: OpenStep, first: list[Piece], meshes: list[Mesh]) -> None:
+        self.open = lru_cache(1)(open_step)
+        self._counts = [(piece.n_points, piece.n_cells) for piece in first]
+        self._known = [
+            ({piece.fingerprint}, zlib.crc32(mesh.connectivity.data))
+            for piece, mesh in zip(first, meshes, strict=True)
+        ]
 
-        return tensor.assemble(array)
-
-    def _check_same_mesh(self, pieces: list[Piece], step: int) -> None:
-        same = [(piece.n_points, piece.n_cells) for piece in pieces] == self._counts
-        for piece, known, checksum in zip(
-            pieces, self._fingerprints, self._checksums, strict=False
-        ):
-            if same and piece.fingerprint not in known:
-                same = zlib.crc32(piece.mesh().connectivity.data) == checksum
-                if same:
-                    known.add(piece.fingerprint)
-        if not same:
+    def read(self, place: Place, tensor: Tensor, step: int) -> Floats:
+        pieces = self.open(step)
+        if not self._same_mesh(pieces):
             raise InputError(
                 f"{pieces[0].path}: the mesh of step {step + 1} is not that of step 1. A history "
                 "needs the same nodes at every step: name only the files of one mesh, or map "
                 "the results onto one."
             )
 
-    def _remark(self, piece: Piece, used: set[str]) -> None:
-        for name in used.intersection(piece.repeated_names):
-            self._notes.warn(
-                f"{piece.path.name} holds two arrays named '{name}'. The first was read."
+        def array(name: str) -> Floats:
+            values = stacked(pieces, place, name)
+            if values is None or values.shape[1] < tensor.arrays[name]:
+                raise MissingFieldError(pieces[0].path, name, step)
+            return values
+
+        return tensor.assemble(array)
+
+    def _same_mesh(self, pieces: list[Piece]) -> bool:
+        if [(piece.n_points, piece.n_cells) for piece in pieces] != self._counts:
+            return False
+        for piece, (fingerprints, checksum) in zip(pieces, self._known, strict=True):
+            if piece.fingerprint not in fingerprints:
+                if zlib.crc32(piece.mesh().connectivity.data) != checksum:
+                    return False
+                fingerprints.add(piece.fingerprint)
+        return True
+
+
+def _rows(steps: _Steps, joined: Joined, place: Place, tensor: Tensor, step: int) -> Floats:
+    return joined.rows(place, steps.read(place, tensor, step))
+
+
+def _tensors(
+    arrays: Mapping[tuple[Place, str], Data], place: Place, flat: bool, options: ReadOptions
+) -> list[Tensor]:
+    here = {name: data for (at, name), data in arrays.items() if at == place}
+    needed = {"xx", "yy", "xy"} if flat else set(COMPONENTS)
+    tensors = []
+    for tensor in find_tensors(
+        (Array(n, d.width, d.component_names) for n, d in here.items()), flat
+    ):
+        stated = options.stress_order if _is_stress(tensor, options) else options.strain_order
+        if stated and tensor.name in here and here[tensor.name].width == 6:
+            # The user's order is that of the file's own columns, and the core applies it.
+            columns = tuple(((tensor.name, column),) for column in range(6))
+            tensor = replace(tensor, columns=columns)
+        if needed.isdisjoint(tensor.missing):
+            tensors.append(tensor)
+    return tensors
+
+
+def _is_stress(tensor: Tensor, options: ReadOptions) -> bool:
+    named = (options.stress_field or "").lower().removesuffix(" (cells)")
+    return tensor.name.lower() == named if named else tensor.quantity == "stress"
+
+
+def _remark(found: list[tuple[Place, Tensor]], early: Piece, late: Piece, notes: Notes) -> None:
+    for piece in (early, late):
+        for _, tensor in found:
+            for name in tensor.arrays.keys() & piece.repeated_names:
+                notes.warn(f"{piece.path.name} has two arrays named {name!r}. The first was read.")
+    stress = next((tensor for _, tensor in found if tensor.quantity == "stress"), None)
+    if stress and "zz" in stress.missing:
+        notes.assume(f"{stress.name!r} has no zz component, as in plane stress.")
+    if ("cell", "Material_Orientation") in late.arrays:
+        if late.read("cell", "Material_Orientation").any():
+            notes.warn(
+                "Some elements have a material orientation, and Abaqus writes their tensors in "
+                "those axes. They were read as global: transform them before converting the result."
             )

@@ -101,7 +101,7 @@ class _File:
         n_points = count(head.attributes.get("NumberOfPoints"), self.path, "NumberOfPoints")
         n_cells = count(head.attributes.get("NumberOfCells"), self.path, "NumberOfCells")
         geometry = {tag.attributes.get("Name"): tag for at, tag in arrays if at == "Cells"}
-        geometry |= {"points": tag for at, tag in arrays if at == "Points"}
+        geometry.update(("points", tag) for at, tag in arrays if at == "Points")
         mesh = partial(self._mesh, geometry, n_points, n_cells)
         piece = Piece(self.path, n_points, n_cells, mesh)
         if "connectivity" in geometry:

@@ -1,0 +1,108 @@
+"""Settles the order and the shear convention of what was read, before a material is known."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import InputError
+from fepost.mesh.mesh import Mesh
+from fepost.notes import Notes
+from fepost.options.reading import ReadOptions
+from fepost.reading.equilibrium import order_in_balance
+from fepost.reading.hooke import AS_READ, UPPER_TRIANGLE, Increments, Order, Shear
+from fepost.reading.sample import Sample
+from fepost.tensors import COMPONENTS
+
+# The check with the material looks for these two among the notes.
+SHEAR_ASSUMED = (
+    "Neither the file nor Hooke's law tells the convention of the shear strain, so it was taken "
+    "as tensor shear. If it is engineering shear (twice as large), give `shear = engineering`."
+)
+SHEAR_INSISTED = (
+    "Stress and strain obey Hooke's law only in the other shear convention than the one that "
+    "`shear` gives. It was followed all the same, so the shear strain is probably wrong by a "
+    "factor of 2. Leave `shear` out."
+)
+
+
+def order_of(components: Sequence[str] | None) -> Order:
+    """From the components that the user says the columns hold."""
+    return AS_READ if components is None else tuple(map(components.index, COMPONENTS))
+
+
+def settle_order(
+    sample: Sample, mesh: Mesh, options: ReadOptions, path: Path, notes: Notes
+) -> Order:
+    """The order that both tensors are really in. Refuses orders that differ."""
+    stated = options.stress_order is not None or options.strain_order is not None
+    orders = sample.increments.better_orders() if sample.increments else None
+    if orders == (UPPER_TRIANGLE, UPPER_TRIANGLE) and not stated:
+        notes.assume(
+            f"The components were read as {_spelt(UPPER_TRIANGLE)}: only in that order do stress "
+            "and strain obey Hooke's law."
+        )
+        return UPPER_TRIANGLE
+    if orders is not None:
+        raise InputError(f"{path}: {orders_differ(orders)}")
+    if sample.loaded is not None and (order := order_in_balance(mesh, sample.loaded)):
+        finding = (
+            "the stress is not in equilibrium, but would be if what was read as "
+            f"{_spelt(AS_READ)} were {_spelt(order)}."
+        )
+        if options.stress_order is None:
+            raise InputError(
+                f"{path}: {finding} Give the file's order with `stress_order` and `strain_order`."
+            )
+        notes.warn(f"In the order that `stress_order` gives, {finding}")
+    return AS_READ
+
+
+def orders_differ(orders: tuple[Order, Order]) -> str:
+    name, order = ("strain", orders[1]) if orders[0] == AS_READ else ("stress", orders[0])
+    return (
+        "stress and strain do not have their components in the same order. They would obey "
+        f"Hooke's law if the {name} read as {_spelt(AS_READ)} were {_spelt(order)}. Find out "
+        "which of the two is out of order, and give `stress_order` or `strain_order`."
+    )
+
+
+def plastic_for_total(name: str) -> str:
+    return (
+        f"{name} does not change while the stress does, and keeps its volume: it is plastic "
+        "strain, not total strain. Name the total, or a sum such as 'EE + PE', with "
+        "`strain_field`; or give `strain_field = none` to assess the stress as elastic."
+    )
+
+
+def settle_shear(
+    increments: Increments | None, by_file: Shear | None, options: ReadOptions, notes: Notes
+) -> tuple[Shear, str]:
+    """The convention of the strain as it was read, and how that is known."""
+    stated = by_file if options.shear == "auto" else options.shear
+    found = increments.shear(beyond_doubt=stated is not None) if increments else None
+    if options.shear != "auto":
+        if found not in (None, stated):
+            notes.warn(SHEAR_INSISTED)
+        return options.shear, "as `shear` gives"
+    if found is None and stated is None:
+        notes.assume(SHEAR_ASSUMED)
+        return "tensor", "assumed"
+    if found is None:
+        assert stated is not None
+        shear, reason = stated, "as the format or the names say"
+    else:
+        shear, reason = found, "by Hooke's law"
+    if stated not in (None, shear):
+        notes.warn(
+            f"The format or the names suggest {stated} shear strain, but stress and strain obey "
+            f"Hooke's law only with {shear} shear, so it was read as that. To overrule, give `shear`."
+        )
+    else:
+        halved = ", and was halved" if shear == "engineering" else ""
+        notes.assume(f"The shear strain is {shear} shear, {reason}{halved}.")
+    return shear, reason
+
+
+def _spelt(order: Order) -> str:
+    return ",".join(COMPONENTS[slot] for slot in np.argsort(order))

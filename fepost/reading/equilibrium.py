@@ -1,0 +1,55 @@
+"""Whether stress components are in the order assumed, told by equilibrium.
+
+Hooke's law cannot see a swap that stress and strain share. Equilibrium can: the terms of
+div(stress) cancel only when each component stands in its place.
+"""
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.mesh.mesh import Mesh
+from fepost.mesh.shapes import SHAPES
+from fepost.reading.hooke import AS_READ, OTHER_ORDERS, Order
+from fepost.tensors import to_matrix
+
+_CELLS, _LEAST_CELLS = 4000, 30
+_BALANCED, _TIMES_WORSE = 0.3, 2.5
+
+
+def order_in_balance(mesh: Mesh, stress: Floats) -> Order | None:
+    """Another order of the nodal stress (node, 6), if that alone is in equilibrium."""
+    gradients = _gradients(mesh, stress)
+    if len(gradients) < _LEAST_CELLS:
+        return None
+    best = min(OTHER_ORDERS, key=lambda order: imbalance(gradients, order)[0])
+    (residual, share), (as_read, _) = imbalance(gradients, best), imbalance(gradients, AS_READ)
+    return best if share < _BALANCED and as_read > _TIMES_WORSE * residual else None
+
+
+def imbalance(gradients: Floats, order: Order) -> tuple[float, float]:
+    """The sum of |div(stress)| over the cells, and its share of the sum of its terms' sizes."""
+    terms = np.einsum("cjij->cij", to_matrix(gradients[..., order]))
+    residual, total = np.abs(terms.sum(axis=2)).sum(), np.abs(terms).sum()
+    # Where no term is left, nothing has been shown to cancel.
+    return float(residual), float(residual / total) if total > 0.05 * np.abs(gradients).sum() else 1
+
+
+def _gradients(mesh: Mesh, stress: Floats) -> Floats:
+    """(cell, axis, 6) at the centres of a spread of solid cells, times the cell's size."""
+    chosen = np.arange(0, mesh.n_cells, 1 + mesh.n_cells // _CELLS)
+    found = [np.zeros((0, 3, 6))]
+    for cell_type in np.unique(mesh.cell_types[chosen]):
+        shape = SHAPES.get(cell_type)
+        if shape is None or shape.dimension < 3:
+            continue
+        starts = mesh.offsets[chosen[mesh.cell_types[chosen] == cell_type]]
+        nodes = mesh.connectivity[starts[:, None] + np.arange(len(shape.nodes))]
+        derivatives = shape.derivatives(shape.centre)
+        tangents, slopes = derivatives @ mesh.points[nodes], derivatives @ stress[nodes]
+        volumes = np.abs(np.linalg.det(tangents))
+        sound = volumes > 1e-6 * np.linalg.norm(tangents, axis=2).prod(axis=1)
+        # A uniform stress leaves only rounding.
+        sound &= np.abs(slopes).max(axis=(1, 2)) > 1e-3 * np.abs(stress[nodes]).max(axis=(1, 2))
+        gradients = np.linalg.solve(tangents[sound], slopes[sound])
+        found.append(gradients * np.cbrt(volumes[sound])[:, None, None])
+    return np.concatenate(found)

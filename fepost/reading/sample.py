@@ -1,0 +1,59 @@
+"""A few steps at a few nodes, read early to check a result by."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.arrays import Floats
+from fepost.reading.choice import MissingFieldError
+from fepost.reading.hooke import Increments
+
+ReadStep = Callable[[int], Floats]
+
+_NODES, _NODE_STEPS = 600, 2_000_000
+_LEAST_STEPS, _MOST_STEPS = 8, 48
+_ENOUGH_INCREMENTS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    loaded: Floats | None
+    """(node, 6): the stress of the most loaded step that was read, or None if all are at rest."""
+    increments: Increments | None
+
+
+def take_sample(stress: ReadStep, strain: ReadStep | None, n_nodes: int, n_steps: int) -> Sample:
+    """Reads no more steps than it takes to tell the shear convention: often only one."""
+    loaded, greatest, nodes, increments = None, 0.0, None, None
+    rows: list[list[Floats]] = []
+    for step in _plan(n_nodes, n_steps):
+        try:
+            tensors = [read(step) for read in (stress, strain) if read is not None]
+        except MissingFieldError:
+            continue  # The user may leave this step out.
+        if nodes is None:
+            level = np.abs(tensors[0]) @ np.ones(6, np.float32)
+            nodes = np.flatnonzero(np.isfinite(level) & (level > 0))
+            if not len(nodes):
+                nodes = None
+                continue
+            nodes = nodes[:: 1 + len(nodes) // _NODES]
+        rows.append([tensor[nodes] for tensor in tensors])
+        if (peak := np.nan_to_num(np.abs(rows[-1][0]), posinf=0).max()) > greatest:
+            loaded, greatest = tensors[0], peak
+        if strain is None:
+            break
+        increments = Increments.of(*np.transpose(rows, (1, 2, 0, 3)))
+        if len(increments) >= _ENOUGH_INCREMENTS and increments.shear(beyond_doubt=True):
+            break
+    return Sample(loaded, increments)
+
+
+def _plan(n_nodes: int, n_steps: int) -> list[int]:
+    """Pairs of steps, from the first, which are the likeliest to be elastic, to the last."""
+    budget = min(max(_NODE_STEPS // n_nodes, _LEAST_STEPS), _MOST_STEPS)
+    if n_steps <= budget:
+        return list(range(n_steps))
+    starts = np.linspace(0, n_steps - 2, budget // 2).astype(int).tolist()
+    return [step for start in starts for step in (start, start + 1)]
