@@ -61,7 +61,7 @@ def columns(fields: Fields) -> Fields:
 
 def colouring_field(result: Result) -> str:
     """The field that a viewer should show first."""
-    return "log10_life" if "life" in result else "safety_factor"
+    return next(name for name in ("log10_life", "safety_factor", "parameter") if name in result)
 
 
 def record_comment(result: Result) -> str:

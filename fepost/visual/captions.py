@@ -29,7 +29,7 @@ def setup(record: Mapping[str, Any]) -> str:
 def field_value(name: str, value: Any) -> str:
     """A field's value at one node, with its unit where it has a fixed one."""
     if np.ndim(value):
-        return format_vector(list(value), 3) or "none"
+        return format_vector(list(value), 2) or "none"
     if value is None or np.isnan(value):
         return "none"
     if name.startswith("life") and (value < 1e12 or not name.startswith("life_cycles")):

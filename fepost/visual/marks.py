@@ -7,28 +7,32 @@ from matplotlib.patheffects import withStroke
 from fepost.arrays import Floats
 from fepost.visual.camera import Camera
 from fepost.visual.figures import FAINT, INK
+from fepost.visual.raster import Painting
 from fepost.visual.scene import Spot
 
 _HALO = [withStroke(linewidth=3.2, foreground="white")]
 _ANGLES = np.radians([60, 120, 90, -60, -120, -90, 25, 155, -25, -155])
 
 
-def label_spots(axes: Axes, camera: Camera, spots: list[Spot], visible: list[bool]) -> None:
-    """Each label takes the nearest free place. A spot that is out of sight has a dashed leader."""
+def label_spots(axes: Axes, camera: Camera, spots: list[Spot], painting: Painting | None) -> None:
+    """Each label takes a near place that hides the least. A hidden spot has a dashed leader."""
     rows, columns = camera.shape
     point = _pixels_per_point(axes, camera)
     anchors = camera.pixels(np.array([spot.position for spot in spots]))[:, :2]
     directions = np.column_stack([1.5 * np.cos(_ANGLES), np.sin(_ANGLES)])
     offsets = point * np.concatenate([reach * directions for reach in (34, 54, 76, 100)])
     taken = [(anchor, np.full(2, 4 * point)) for anchor in anchors]
-    for spot, anchor, seen in zip(spots, anchors, visible, strict=True):
+    for spot, anchor in zip(spots, anchors, strict=True):
+        seen = painting is None or painting.shows(camera.pixels(spot.position))
         text, worst = f"#{spot.rank}  {spot.label}", spot.rank == 1
         half = point * np.array([3.5 * len(text) + 4, 10])
         places = anchor + offsets
-        clashes = 10 * ((places < half) | (places > [columns, rows] - half)).any(axis=1)
+        clashes = 10.0 * ((places < half) | (places > [columns, rows] - half)).any(axis=1)
         for other, other_half in taken:
             clashes += (np.abs(places - other) < half + other_half).all(axis=1)
-        place = places[np.argmin(clashes)]
+        if painting is not None:
+            clashes += [0.5 * painting.share_covered(place, half) for place in places]
+        place = places[np.argmin(clashes + np.linspace(0, 0.5, len(places)))]
         taken.append((place, half))
         axes.plot(*np.transpose([anchor, place]), "-" if seen else "--", color=INK, lw=0.9)
         mark_point(axes, anchor, "white" if seen else "none")

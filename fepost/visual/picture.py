@@ -56,13 +56,10 @@ def panel(scene: Scene, spot: Spot, whole: bool) -> Figure:
 def draw_overview(axes: Axes, scene: Scene, spot: Spot) -> None:
     camera = Camera.framing(scene.points, overview_axes(scene, spot), _shape(axes))
     spots = [each for each in scene.spots if each.rank <= _MOST_LABELS or each is spot]
-    if scene.has_faces:
-        painting = _paint(axes, scene, scene.skin, camera)
-        visible = [painting.shows(camera.pixels(each.position)) for each in spots]
-    else:
+    painting = _paint(axes, scene, scene.skin, camera) if scene.has_faces else None
+    if painting is None:
         _dots(axes, scene, camera)
-        visible = [True] * len(spots)
-    marks.label_spots(axes, camera, spots, visible)
+    marks.label_spots(axes, camera, spots, painting)
     _finish(axes, scene, camera, "Whole model")
     axes.set_axis_off()
 

@@ -16,7 +16,7 @@ from fepost.visual.scene import CELL, FRACTION
 if TYPE_CHECKING:
     from fepost.visual.camera import Camera
 
-_LIGHT = np.array([-0.3, 0.45, 0.84])
+_LIGHT = np.array([-0.1, 0.3, 0.95])
 _CREASE_DEGREES = 35
 _LEAST_CELL_PIXELS = 400
 """Cells that are on average smaller than this get no outlines, which would hide the colours."""
@@ -39,6 +39,11 @@ class Painting:
 
     def shows(self, pixel: Floats) -> bool:
         return in_sight(self.height, pixel)
+
+    def share_covered(self, centre: Floats, half: Floats) -> float:
+        """How much of a box the model fills."""
+        (left, bottom), (right, top) = np.maximum([centre - half, centre + half], 0).astype(int)
+        return float(np.isfinite(self.height[bottom:top, left:right]).sum() / (4 * half.prod()))
 
 
 def in_sight(height: Floats, pixel: Floats) -> bool:
@@ -67,7 +72,7 @@ def paint(skin: pyvista.PolyData, camera: Camera, colours: Colormap) -> Painting
     normals = np.zeros((*covered.shape, 3), np.float32)
     normals[covered] = np.einsum("pc,pck->pk", weights, facing[corners])
     normals *= np.where(normals[..., 2:] < 0, np.float32(-1), np.float32(1))
-    light = np.minimum(0.52 + 0.56 * np.maximum(normals[covered] @ _LIGHT, 0), 1)
+    light = np.minimum(0.62 + 0.5 * np.maximum(normals[covered] @ _LIGHT, 0), 1)
 
     image = np.ones((*covered.shape, 3), np.float32)
     image[covered] = colours(np.clip(fractions, 0, 1))[:, :3] * light[:, None]

@@ -14,6 +14,9 @@ from fepost.reading.exodus_cells import cell_named
 from fepost.record import FORMAT_VERSION, RECORD_NAME, embed_record
 from fepost.text import read_bytes
 
+VERDICT_FIELDS = ("life", "safety_factor", "parameter")
+"""A result is judged by the first of these that it has."""
+
 
 def record_of(grid: pyvista.DataSet) -> dict[str, Any]:
     return dict(json.loads(bytes(grid.field_data[RECORD_NAME])))
@@ -46,7 +49,7 @@ def _check_nodes(grid: pyvista.DataSet, record: dict[str, Any]) -> None:
     """A filter in another program keeps the record, though its nodes are then other nodes."""
     spots, fields = record["hot_spots"], grid.point_data
     ids = fields["node_id"][[spot["node"] for spot in spots]].tolist()
-    coloured = "life" in fields or "safety_factor" in fields
+    coloured = any(name in fields for name in VERDICT_FIELDS)
     if not coloured or grid.n_points != record["nodes"] or ids != [s["node_id"] for s in spots]:
         raise ValueError("the record is of other nodes")
 

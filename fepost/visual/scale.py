@@ -54,15 +54,21 @@ class Scale:
 
     def ticks(self) -> dict[float, str]:
         """Labels by fraction: the two ends, and round values that stand clear of them."""
-        if self.logarithmic and self.high > 20 * self.low:
+        decades = self.logarithmic and self.high > 200 * self.low
+        if decades:
             first, last = np.log10([self.low, self.high])
             values = 10.0 ** np.arange(np.ceil(first), last, np.ceil((last - first) / 6))
+        elif self.logarithmic and self.high > 8 * self.low:
+            values = np.outer(10 ** (np.floor(np.log10(self.low)) + np.arange(4)), [1, 3]).ravel()
         else:
             values = np.asarray(MaxNLocator(5).tick_values(self.low, self.high))
         places = zip(self.fractions(values).tolist(), values.tolist(), strict=True)
         inner = {place: value for place, value in places if 0.13 < place < 0.87}
         marked = {0.0: self.low} | inner | {1.0: self.high}
-        return {place: self.label(value) for place, value in marked.items()}
+        labels = {place: self.label(value) for place, value in marked.items()}
+        if decades:
+            labels |= {place: f"1e{np.log10(value):.0f}" for place, value in inner.items()}
+        return labels
 
     def label(self, value: float) -> str:
         if self.title.lower().startswith("life"):

@@ -12,13 +12,13 @@ import pyvista
 
 from fepost.arrays import Floats
 from fepost.errors import InputError, suggestion
+from fepost.notch.zones import REACH
 from fepost.units import UNIT_SYSTEMS
-from fepost.visual.saved import record_of
+from fepost.visual.saved import VERDICT_FIELDS, record_of
 from fepost.visual.scale import Scale
 
 FRACTION, CELL = "fraction", "cell"
 """Arrays of a skin: the place on the colour scale, and the cell that a triangle is part of."""
-_REACH = {"point": 0.5, "line": 2.0, "area": 1.32, "volume": 1.54}
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +116,7 @@ class Scene:
     def _spot(self, rank: int, spot: Mapping[str, Any]) -> Spot:
         node, distance = spot["node"], spot["critical_distance"]
         mm = UNIT_SYSTEMS[self.record["units"]].mm
-        reach = distance and _REACH[self.record["options"]["notch"]] * distance / mm
+        reach = distance and REACH[self.record["options"]["notch"]] * distance / mm
         value = self.values[node]
         capped = self.field.startswith("life") and value >= 1e12
         label = ("over " if capped else "") + self.scale.label(value)
@@ -138,7 +138,7 @@ def _direction(vector: Sequence[float | None] | None) -> Floats | None:
 def _chosen_field(grid: pyvista.UnstructuredGrid, field: str | None) -> str:
     scalars = [name for name, values in grid.point_data.items() if values.ndim == 1]
     if field is None:
-        return "life" if "life" in scalars else "safety_factor"
+        return next(name for name in VERDICT_FIELDS if name in scalars)
     if field not in scalars:
         raise InputError(f"This result has no scalar field '{field}'. {suggestion(field, scalars)}")
     return field.removeprefix("log10_")

@@ -6,7 +6,7 @@ import numpy as np
 import pyvista
 
 from fepost.arrays import Floats
-from fepost.visual.camera import looking_from, square_on
+from fepost.visual.camera import looking_from, overview_axes, square_on
 from fepost.visual.scene import Scene, Spot, across
 
 
@@ -24,31 +24,33 @@ def close_up(scene: Scene, spot: Spot) -> CloseUp:
     if scene.flat_normal is not None:
         return CloseUp(scene.skin, square_on(scene.flat_normal), centre, radius, False)
 
+    if spot.inward is None:
+        axes = overview_axes(scene, spot)
+        normal = np.where(np.arange(3) == np.argmax(np.abs(axes[2])), np.sign(axes[2]), 0.0)
+    else:
+        axes, normal = _across_the_notch(scene, spot, spot.inward, radius)
+    origin = spot.position - 1e-4 * radius * normal  # Off the nodes, where a cut is degenerate.
+    face = scene.body.slice(normal, origin=origin).triangulate(pass_verts=False, pass_lines=False)
+    if not face.n_cells:
+        return CloseUp(scene.skin, axes, centre, radius, False)
+    behind = scene.skin.clip(normal, origin=origin).triangulate()
+    return CloseUp(behind.append_polydata(face), axes, centre, radius, True)
+
+
+def _across_the_notch(
+    scene: Scene, spot: Spot, inward: Floats, radius: float
+) -> tuple[Floats, Floats]:
+    """A camera's axes with the surface on top, and the normal of a cut along the focus path."""
     offsets = np.asarray(scene.skin.points, np.float64) - spot.position
-    inward = _away_from_skin(scene, offsets) if spot.inward is None else spot.inward
     normal = _along_the_notch(offsets[np.linalg.norm(offsets, axis=1) <= radius], inward)
     sides = (scene.points - spot.position) @ normal
     if np.sign(sides[np.abs(sides) > 1e-3 * radius]).sum() > 0:
         normal = -normal  # The viewer's side, which is cut away, is that with less of the model.
-
-    origin = spot.position - 1e-4 * radius * normal  # Off the nodes, where a cut is degenerate.
-    behind = scene.skin.clip(normal, origin=origin).triangulate()
-    face = scene.body.slice(normal, origin=origin).triangulate(pass_verts=False, pass_lines=False)
     sideways = np.cross(inward, normal)
     directions = [normal - 0.42 * inward + side * 0.38 * sideways for side in (1, -1)]
     plane = normal if spot.plane_normal is None else spot.plane_normal
     towards = max(directions, key=lambda direction: abs(direction @ plane))
-    skin = behind.append_polydata(face) if face.n_cells else scene.skin
-    return CloseUp(skin, looking_from(towards, -inward), centre, radius, bool(face.n_cells))
-
-
-def _away_from_skin(scene: Scene, offsets: Floats) -> Floats:
-    """For a spot that is not on the free surface: from the nearest face into the body."""
-    corners = offsets[scene.skin.regular_faces]
-    first, second, third = corners[np.argmin(np.linalg.norm(corners.mean(axis=1), axis=1))]
-    normal = np.cross(first - second, third - second)
-    length = np.linalg.norm(normal)
-    return np.asarray(normal / length) if length else np.array([0.0, 0.0, 1.0])
+    return looking_from(towards, -inward), normal
 
 
 def _along_the_notch(offsets: Floats, inward: Floats) -> Floats:

@@ -1,0 +1,126 @@
+"""The report's charts of one hot spot."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from fepost.arrays import Floats
+from fepost.criteria.curves import damages
+from fepost.criteria.mmccm import Mmccm
+from fepost.life import LIFE_CAP
+from fepost.visual.figures import COOL, FAINT, HOT, INK
+from fepost.visual.response import Response
+from fepost.wording import format_life
+
+_BINS = 20
+_FEW_STEPS = 80
+
+
+class Chart(NamedTuple):
+    title: str
+    figure: Figure
+    caption: str
+
+
+def new_axes(across: str, up: str) -> tuple[Figure, Axes]:
+    figure = Figure((4.3, 3.2), 190, layout="constrained")
+    axes = figure.add_subplot(xlabel=across, ylabel=up, axisbelow=True)
+    axes.grid()
+    return figure, axes
+
+
+def legend_on_top(axes: Axes) -> None:
+    """Outside the axes, where it hides no data."""
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, columnspacing=1)
+
+
+def histories(response: Response) -> Chart:
+    figure, axes = new_axes("Step", "Stress (MPa)")
+    stress, first = response.stress(), response.analysis.study.cycle.steps.start + 1
+    steps = first + np.arange(len(stress.shear))
+    _pair(axes, (steps, stress.normal), (steps, stress.shear))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    return Chart("Stress history", figure, f"On {response.plane}, {response.place}.")
+
+
+def loops(response: Response) -> Chart | None:
+    if (strain := response.strain()) is None:
+        return None
+    figure, axes = new_axes("Strain (%)", "Stress (MPa)")
+    closed = np.append(np.arange(len(strain.shear)), 0)
+    pairs = zip(strain, response.stress(), strict=True)
+    _pair(axes, *((100 * across[closed], up[closed]) for across, up in pairs))
+    caption = f"On {response.plane}, {response.place}. Shear strain is the engineering one."
+    return Chart("Hysteresis loops", figure, caption)
+
+
+def _pair(axes: Axes, *lines: tuple[Floats, Floats]) -> None:
+    few = len(lines[0][0]) <= _FEW_STEPS
+    for (across, up), name, colour in zip(lines, ("normal", "shear"), (COOL, HOT), strict=True):
+        marker = "o" if name == "shear" else "s"
+        look = {"marker": marker, "ms": 3, "lw": 1.5} if few else {"lw": 0.8, "alpha": 0.85}
+        axes.plot(across, up, color=colour, label=name, **look)
+    axes.axhline(0, color=FAINT, lw=0.6, zorder=1)
+    legend_on_top(axes)
+
+
+def manson_coffin(response: Response) -> Chart | None:
+    criterion, rho = response.analysis.criterion, response.values.get("rho")
+    if not isinstance(criterion, Mmccm) or rho is None or not response.values["damage"] > 0:
+        return None
+    curve, used = criterion.curve(rho), float(np.clip(rho, 0, criterion.curves.rho_lim))
+    variable = response.batch.variable
+    amplitude = (
+        response.spectrum().amplitudes.max() / 100 if variable else response.values["gamma_a"]
+    )
+    life = 1 / damages(np.array([amplitude]), curve)[0]
+    if life >= LIFE_CAP:
+        return None
+
+    figure, axes = new_axes("Cycles to failure", "Shear strain amplitude (%)")
+    cycles = np.geomspace(min(100, life / 10), max(1e7, 30 * life), 120)
+    for reference, name, dashes in ((0, "torsion", "--"), (1, "tension", ":")):
+        amplitudes = 100 * criterion.curve(reference).at(cycles)
+        axes.loglog(cycles, amplitudes, dashes, color=FAINT, lw=1.2, label=name)
+    axes.plot(cycles, 100 * curve.at(cycles), color=HOT, lw=2, label=f"rho = {used:.3g}")
+    axes.plot(life, 100 * amplitude, "o", ms=8, mfc="white", mec=INK, mew=1.8)
+    words = f"{100 * amplitude:.3g}%: {format_life(life)} cycles"
+    axes.annotate(
+        f"Largest cycle\n{words}" if variable else f"Working point\n{words}",
+        (life, 100 * amplitude),
+        (0.98, 0.97),
+        textcoords="axes fraction",
+        ha="right",
+        va="top",
+        weight="bold",
+        arrowprops={"arrowstyle": "-", "color": INK, "lw": 0.8, "shrinkB": 5},
+    )
+    axes.set_xlim(cycles[0], cycles[-1])
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    legend_on_top(axes)
+    caption = f"The curve for the stress ratio {response.place}, and the two that calibrate it."
+    if used != rho:
+        caption += f" Its rho of {rho:.3g} is held at {used:.3g}."
+    return Chart("Modified Manson-Coffin diagram", figure, caption)
+
+
+def damage_histogram(response: Response) -> Chart | None:
+    if not response.batch.variable or not len((spectrum := response.spectrum()).amplitudes):
+        return None
+    figure, axes = new_axes(spectrum.quantity, "Share (%)")
+    edges = np.linspace(0, spectrum.amplitudes.max(), _BINS + 1)
+    series = [(spectrum.counts, "of the cycles", "#9db7d8", 0.9)]
+    if spectrum.damages is not None and spectrum.damages.any():
+        series.append((spectrum.damages, "of the damage", HOT, 0.5))
+    for weights, name, colour, width in series:
+        shares = np.histogram(spectrum.amplitudes, edges, weights=100 * weights / weights.sum())[0]
+        axes.bar(edges[1:] - edges[1] / 2, shares, width * edges[1], color=colour, label=name)
+    axes.grid(False, axis="x")
+    legend_on_top(axes)
+    caption = f"The {spectrum.counts.sum():,.0f} cycles of one block, {response.place}."
+    return Chart("Rainflow damage" if len(series) > 1 else "Rainflow cycles", figure, caption)
