@@ -40,9 +40,9 @@ def choose_stress(source: Source, options: ReadOptions) -> Choice:
     if best := _best(source, "stress"):
         return best
     tensors = [field.name for field in source.fields]
-    held = f"Its tensors are {_listed(tensors)}." if tensors else "It holds no tensor."
+    held = f"Its tensors are {listed(tensors)}." if tensors else "It holds no tensor."
     if source.other_arrays:
-        held += f" Its other arrays are {_listed(source.other_arrays)}."
+        held += f" Its other arrays are {listed(source.other_arrays)}."
     advice = "Have the solver write every component of stress"
     if any(field.quantity is None for field in source.fields):
         advice = "Name the stress with `stress_field`, or have the solver write it"
@@ -76,7 +76,7 @@ def choose_strain(source: Source, options: ReadOptions, stress: Choice, notes: N
     elif unnamed := [
         f.name for f in source.fields if f.quantity is None and f not in stress.fields
     ]:
-        notes.assume(f"If the strain is among {_listed(unnamed)}, name it with `strain_field`.")
+        notes.assume(f"If the strain is among {listed(unnamed)}, name it with `strain_field`.")
     return Choice([], "no total strain was found")
 
 
@@ -93,7 +93,7 @@ def _best(source: Source, quantity: Quantity, beside: TensorField | None = None)
         reason = "given at the same places as the stress, so preferred"
     else:
         reason = f"given for each {best.location}, so preferred"
-    return Choice([best], f"{reason} to {_listed([field.name for field in others])}")
+    return Choice([best], f"{reason} to {listed([field.name for field in others])}")
 
 
 def _named(source: Source, name: str, option: str) -> Choice:
@@ -111,6 +111,6 @@ def _named(source: Source, name: str, option: str) -> Choice:
     return Choice(fields, f"named by `{option}`")
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     shown = ", ".join(map(repr, names[:_MOST_NAMES]))
     return shown + (f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else "")

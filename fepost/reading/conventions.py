@@ -33,29 +33,29 @@ def order_of(components: Sequence[str] | None) -> Order:
 
 def settle_order(
     sample: Sample, mesh: Mesh, options: ReadOptions, path: Path, notes: Notes
-) -> Order:
-    """The order that both tensors are really in. Refuses orders that differ."""
+) -> tuple[Order, str]:
+    """The order that both tensors are really in, and how that is known. Refuses two orders."""
     stated = options.stress_order is not None or options.strain_order is not None
     orders = sample.increments.better_orders() if sample.increments else None
     if orders == (UPPER_TRIANGLE, UPPER_TRIANGLE) and not stated:
-        notes.assume(
-            f"The components were read as {_spelt(UPPER_TRIANGLE)}: only in that order do stress "
-            "and strain obey Hooke's law."
-        )
-        return UPPER_TRIANGLE
+        reason = f"{_spelt(UPPER_TRIANGLE)}, the only order in which Hooke's law holds"
+        notes.assume(f"The components were read as {reason}.")
+        return UPPER_TRIANGLE, reason
     if orders is not None:
         raise InputError(f"{path}: {orders_differ(orders)}")
-    if sample.loaded is not None and (order := order_in_balance(mesh, sample.loaded)):
+    balanced = None if sample.loaded is None else order_in_balance(mesh, sample.loaded)
+    if balanced not in (None, AS_READ):
         finding = (
             "the stress is not in equilibrium, but would be if what was read as "
-            f"{_spelt(AS_READ)} were {_spelt(order)}."
+            f"{_spelt(AS_READ)} were {_spelt(balanced or AS_READ)}."
         )
         if options.stress_order is None:
             raise InputError(
                 f"{path}: {finding} Give the file's order with `stress_order` and `strain_order`."
             )
         notes.warn(f"In the order that `stress_order` gives, {finding}")
-    return AS_READ
+    reason = "as stated" if stated else "as the file or its solver has it, or else as in VTK"
+    return AS_READ, reason + ("; equilibrium confirms it" if balanced == AS_READ else "")
 
 
 def orders_differ(orders: tuple[Order, Order]) -> str:
@@ -96,7 +96,7 @@ def settle_shear(
     if stated not in (None, shear):
         notes.warn(
             f"The format or the names suggest {stated} shear strain, but stress and strain obey "
-            f"Hooke's law only with {shear} shear, so it was read as that. To overrule, give `shear`."
+            f"Hooke's law only with {shear} shear, so it was read as that. `shear` overrules this."
         )
     else:
         halved = ", and was halved" if shear == "engineering" else ""

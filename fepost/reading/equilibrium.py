@@ -17,16 +17,22 @@ _BALANCED, _TIMES_WORSE = 0.3, 2.5
 
 
 def order_in_balance(mesh: Mesh, stress: Floats) -> Order | None:
-    """Another order of the nodal stress (node, 6), if that alone is in equilibrium."""
+    """The order of the nodal stress (node, 6) that is in equilibrium, if the data tell.
+
+    Another order than the one read has to balance far better.
+    """
     gradients = _gradients(mesh, stress)
     if len(gradients) < _LEAST_CELLS:
         return None
-    best = min(OTHER_ORDERS, key=lambda order: imbalance(gradients, order)[0])
-    (residual, share), (as_read, _) = imbalance(gradients, best), imbalance(gradients, AS_READ)
-    return best if share < _BALANCED and as_read > _TIMES_WORSE * residual else None
+    others = {order: _imbalance(gradients, order) for order in OTHER_ORDERS}
+    best = min(others, key=others.__getitem__)
+    (other, other_share), (own, own_share) = others[best], _imbalance(gradients, AS_READ)
+    if own_share < _BALANCED and other > _TIMES_WORSE * own:
+        return AS_READ
+    return best if other_share < _BALANCED and own > _TIMES_WORSE * other else None
 
 
-def imbalance(gradients: Floats, order: Order) -> tuple[float, float]:
+def _imbalance(gradients: Floats, order: Order) -> tuple[float, float]:
     """The sum of |div(stress)| over the cells, and its share of the sum of its terms' sizes."""
     terms = np.einsum("cjij->cij", to_matrix(gradients[..., order]))
     residual, total = np.abs(terms.sum(axis=2)).sum(), np.abs(terms).sum()

@@ -160,9 +160,12 @@ class Increments:
             moved = ratio(size(other.strain - self.strain), size(self.strain)) > 0.2
             moved |= ratio(size(other.stress - self.stress), size(self.stress)) > 0.2
             # Chance aligns a few increments, but not a tenth of the history.
-            if moved.sum() > 0.1 * len(self) and (gain := other.agreement(moved)) > best:
-                if self.agreement(moved) < 0.1 * gain and other.agreement() > self.agreement():
-                    best, found = gain, pair
+            if moved.sum() <= 0.1 * len(self):
+                continue
+            gain = other.agreement(moved)
+            clear = gain > max(best, 10 * self.agreement(moved))
+            if clear and other.agreement() > self.agreement():
+                best, found = gain, pair
         return found
 
     def strain_is_plastic(self) -> bool:

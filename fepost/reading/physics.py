@@ -65,9 +65,10 @@ def check_physics(
     `stress` and `strain` are (node, step, 6) in the file's units, at the most loaded nodes and a
     spread of others. For superposed loads the steps are the actual loads, not the unit cases.
     """
+    metal = Metal.of(material)
     if strain is None:
-        return Physics(units_by_level(stress, stated_units, notes), None)
-    _check_size(strain, notes)
+        return Physics(units_by_level(stress, metal, stated_units, notes), None)
+    _check_size(strain, metal, notes)
     increments = Increments.of(stress, strain)
     if increments.strain_is_plastic():
         raise InputError(plastic_for_total("The strain"))
@@ -78,9 +79,8 @@ def check_physics(
     if assumed:
         notes.assumptions.remove(SHEAR_ASSUMED)
     if stiffness is None:
-        return Physics(units_by_level(stress, stated_units, notes), False)
+        return Physics(units_by_level(stress, metal, stated_units, notes), False)
 
-    metal = Metal.of(material)
     units = units_by_stiffness(stiffness, metal, stated_units, notes)
     stress, strain = stress * units.mpa, strain.copy()
     halve = _is_engineering(increments, stiffness.fit(units, metal), metal, assumed, notes)
@@ -92,15 +92,15 @@ def check_physics(
     return Physics(units, _is_plastic(stress, strain, metal), mending if needed else None)
 
 
-def _check_size(strain: Floats, notes: Notes) -> None:
+def _check_size(strain: Floats, metal: Metal, notes: Notes) -> None:
     level = np.quantile(np.abs(strain).max(axis=(1, 2)), 0.9, method="higher")
     finding = f"The strain reaches {level:.3g}"
     advice = (
         "Check that it is not in percent or microstrain, and that the steps are no mode shapes."
     )
     if level > _IMPOSSIBLE_STRAIN:
-        raise InputError(f"{finding}, which no metal survives. {advice}")
-    if level > _LARGE_STRAIN:
+        metal.refuse(f"{finding}, which no metal survives. {advice}", notes)
+    elif level > _LARGE_STRAIN:
         notes.warn(f"{finding}, far past what fatigue curves cover. {advice}")
 
 

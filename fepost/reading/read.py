@@ -45,8 +45,9 @@ class Reading:
     model: Model
     stress: Choice
     strain: Choice
+    order: str
     shear: str | None
-    """The convention that the file's strain was found to have, and how."""
+    """In words: the conventions that the file was found to have, and how."""
 
 
 def open_source(named: PathLike | Iterable[PathLike], options: ReadOptions) -> Source:
@@ -81,7 +82,7 @@ def interpret(source: Source, options: ReadOptions) -> Reading:
         if filler is not None:
             notes.warn("The midside nodes hold no stress, so they took the mean of their corners.")
             sample = replace(sample, loaded=filler @ sample.loaded)
-        order = settle_order(sample, mesh, options, path, notes)
+        order, order_reason = settle_order(sample, mesh, options, path, notes)
         increments = sample.increments and sample.increments.reordered(order, order)
         if increments and increments.strain.any() and increments.strain_is_plastic():
             raise InputError(f"{path}: {plastic_for_total(strain.name)}")
@@ -105,7 +106,7 @@ def interpret(source: Source, options: ReadOptions) -> Reading:
         notes,
         options,
     )
-    return Reading(model, stress, strain, shear and f"{shear[0]} ({shear[1]})")
+    return Reading(model, stress, strain, order_reason, shear and ", ".join(shear))
 
 
 def _note_choices(stress: Choice, strain: Choice, notes: Notes) -> None:

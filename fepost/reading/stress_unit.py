@@ -27,6 +27,8 @@ class Metal:
     poisson: float
     strength: float
     known: bool
+    """Whether the modulus is the material's own."""
+    given: bool
 
     @classmethod
     def of(cls, material: Material | None) -> "Metal":
@@ -40,7 +42,14 @@ class Metal:
             poisson,
             given.yield_strength or _USUAL_YIELD,
             modulus is not None,
+            material is not None,
         )
+
+    def refuse(self, message: str, notes: Notes) -> None:
+        """A result that is only being looked at, with no material, may be of soil or rubber."""
+        if self.given:
+            raise InputError(message)
+        notes.warn(message)
 
     @property
     def bulk(self) -> float:
@@ -114,7 +123,8 @@ def units_by_stiffness(
     )
     if not stiffness.possible(units, metal):
         verdict = f"the units cannot be {stated}" if stated else "no unit of stress fits"
-        raise InputError(f"{finding}, so {verdict}. {advice}")
+        metal.refuse(f"{finding}, so {verdict}. {advice}", notes)
+        return units
     fit = stiffness.fit(units, metal)
     if units not in matching and (other or stiffness.elastic or fit > 1):
         notes.warn(f"{finding}. The units were taken as {units.name}. {advice}")
@@ -123,18 +133,19 @@ def units_by_stiffness(
     return units
 
 
-def units_by_level(stress: Floats, stated: str | None, notes: Notes) -> UnitSystem:
+def units_by_level(stress: Floats, metal: Metal, stated: str | None, notes: Notes) -> UnitSystem:
     # Passes over the few nodes at a point load.
     level = float(np.quantile(np.abs(stress).max(axis=(1, 2)), 0.9, method="higher"))
     units = UNIT_SYSTEMS[stated] if stated else _PA if level >= 1 / _PA.mpa else _MPA
     in_mpa = level * units.mpa
     finding = f"The stress reaches {level:.3g}, which in {units.name} is {in_mpa:.3g} MPa"
     if in_mpa > _MOST_STRESS or (units is _PA and level > 1 and in_mpa < _LEAST_STRESS):
-        raise InputError(
+        metal.refuse(
             f"{finding}: that cannot be right for a loaded metal part. Give `units` "
-            f"({', '.join(UNIT_SYSTEMS)}), or check the loads. Mode shapes are no load history."
+            f"({', '.join(UNIT_SYSTEMS)}), or check the loads. Mode shapes are no load history.",
+            notes,
         )
-    if in_mpa > _HIGH_STRESS or 0 < in_mpa < _LOW_STRESS:
+    elif in_mpa > _HIGH_STRESS or 0 < in_mpa < _LOW_STRESS:
         notes.warn(f"{finding}. Check `units` and the loads.")
     elif not stated:
         notes.assume(

@@ -26,7 +26,7 @@ def steps_of(path: Path) -> list[Step]:
         return [_step(None, [path])]
     by_time: dict[float, list[tuple[str, Path]]] = defaultdict(list)
     for index, (time, part, name) in enumerate(_entries(path)):
-        by_time[_time(index if time is None else time, path)].append((part, named(name, path)))
+        by_time[time_of(index if time is None else time, path)].append((part, named(name, path)))
     if not by_time:
         raise InputError(f"{path}: this lists no step. Check that the solver wrote results.")
     if len({len(entries) for entries in by_time.values()}) > 1:
@@ -71,7 +71,7 @@ def _entries(path: Path) -> list[tuple[object, str, str | None]]:
         raise damaged(path, "it is not a JSON list of files") from None
 
 
-def _time(text: object, path: Path) -> float:
+def time_of(text: object, path: Path) -> float:
     try:
         time = float(str(text).replace(",", "."))
     except ValueError:

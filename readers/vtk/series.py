@@ -161,9 +161,9 @@ def _remark(found: list[tuple[Place, Tensor]], early: Piece, late: Piece, notes:
     stress = next((tensor for _, tensor in found if tensor.quantity == "stress"), None)
     if stress and "zz" in stress.missing:
         notes.assume(f"{stress.name!r} has no zz component, as in plane stress.")
-    if ("cell", "Material_Orientation") in late.arrays:
-        if late.read("cell", "Material_Orientation").any():
-            notes.warn(
-                "Some elements have a material orientation, and Abaqus writes their tensors in "
-                "those axes. They were read as global: transform them before converting the result."
-            )
+    orientations = stacked([late], "cell", "Material_Orientation")
+    if orientations is not None and orientations.any():
+        notes.warn(
+            "Some elements have a material orientation, and Abaqus writes their tensors in "
+            "those axes. They were read as global: transform them before converting the result."
+        )
