@@ -140,7 +140,7 @@ def test_the_output_holds_the_fields_and_the_record(tmp_path):
     written = pv.read(tmp_path / "life.vtu")
     assert np.array_equal(written.points, grid.points)
     assert all(np.array_equal(written[name], result[name]) for name in result)
-    record = json.loads(written.field_data["fepost_record"][0])
+    record = json.loads(written.field_data["fepost_record"].tobytes())
     assert record["fepost_version"] == fepost.__version__
     assert record["hot_spots"][0]["node_id"] == 1010
     assert record["analyses"][0]["material"]["strain_life"]["strength_coefficient"] == 930
