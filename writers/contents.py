@@ -14,6 +14,7 @@ from fepost.record import RECORD_NAME
 from fepost.result import Result
 
 VERTEX = 1
+NUMBER_KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
 
 
 def visible_mesh(mesh: Mesh) -> Mesh:

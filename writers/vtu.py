@@ -17,9 +17,15 @@ from fepost.arrays import Fields, Ints
 from fepost.record import RECORD_NAME
 from fepost.result import Result
 
-from .contents import cell_fields, colouring_field, point_fields, record_comment, visible_mesh
+from .contents import (
+    NUMBER_KINDS,
+    cell_fields,
+    colouring_field,
+    point_fields,
+    record_comment,
+    visible_mesh,
+)
 
-_KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
 _PIECE = 3 * 2**18
 """Bytes encoded at a time. Base64 joins without padding at multiples of three."""
 
@@ -66,7 +72,7 @@ def _write_group(file: BinaryIO, tag: str, arrays: Fields, attributes: str = "")
 
 
 def _write_array(file: BinaryIO, name: str, values: NDArray[Any]) -> None:
-    kind = f"{_KINDS[values.dtype.kind]}{8 * values.itemsize}"
+    kind = f"{NUMBER_KINDS[values.dtype.kind]}{8 * values.itemsize}"
     components = f' NumberOfComponents="{values.shape[1]}"' if values.ndim > 1 else ""
     file.write(
         f'<DataArray type="{kind}" Name={quoteattr(name)} NumberOfTuples="{len(values)}"'

@@ -10,36 +10,19 @@ from numpy.typing import NDArray
 
 from fepost.arrays import Ints
 from fepost.mesh.mesh import Mesh
+from fepost.reading.xdmf_cells import LAST_COUNTED, TOPOLOGIES
 from fepost.record import RECORD_NAME
 from fepost.result import Result
 
-from .contents import cell_fields, point_fields, record_comment, require_cells, visible_mesh
+from .contents import (
+    NUMBER_KINDS,
+    cell_fields,
+    point_fields,
+    record_comment,
+    require_cells,
+    visible_mesh,
+)
 from .hdf5 import new_hdf5
-
-_TOPOLOGIES = {
-    1: ("Polyvertex", 1),
-    3: ("Polyline", 2),
-    7: ("Polygon", 3),
-    5: ("Triangle", 4),
-    9: ("Quadrilateral", 5),
-    10: ("Tetrahedron", 6),
-    14: ("Pyramid", 7),
-    13: ("Wedge", 8),
-    12: ("Hexahedron", 9),
-    21: ("Edge_3", 34),
-    28: ("Quadrilateral_9", 35),
-    22: ("Triangle_6", 36),
-    23: ("Quadrilateral_8", 37),
-    24: ("Tetrahedron_10", 38),
-    27: ("Pyramid_13", 39),
-    26: ("Wedge_15", 40),
-    32: ("Wedge_18", 41),
-    25: ("Hexahedron_20", 48),
-    29: ("Hexahedron_27", 50),
-}
-_LAST_COUNTED = 3
-"""In a mixed topology, the codes up to this one are followed by their number of nodes."""
-_KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
 
 
 class XdmfWriter:
@@ -47,7 +30,7 @@ class XdmfWriter:
 
     def write(self, result: Result, path: Path) -> None:
         mesh = visible_mesh(result.mesh)
-        require_cells(mesh, _TOPOLOGIES, path)
+        require_cells(mesh, TOPOLOGIES, path)
         # A colon ends the file's name in a data item, and readers trim the item's text.
         heavy = path.with_name(path.stem.replace(":", "_").lstrip() + ".h5")
         domain = ElementTree.Element("Domain")
@@ -61,7 +44,7 @@ class XdmfWriter:
                     ElementTree.SubElement(grid, tag, attributes),
                     "DataItem",
                     Dimensions=" ".join(map(str, values.shape)),
-                    DataType=_KINDS[values.dtype.kind],
+                    DataType=NUMBER_KINDS[values.dtype.kind],
                     Precision=str(values.itemsize),
                     Format="HDF",
                 ).text = f"{heavy.name}:/{place}"
@@ -88,14 +71,14 @@ class XdmfWriter:
 def _topology(mesh: Mesh) -> tuple[Ints, dict[str, str]]:
     sizes = np.diff(mesh.offsets)
     if np.ptp(mesh.cell_types) == 0 and np.ptp(sizes) == 0:
-        name, _ = _TOPOLOGIES[int(mesh.cell_types[0])]
+        name, *_ = TOPOLOGIES[int(mesh.cell_types[0])]
         shape = {"TopologyType": name, "NodesPerElement": str(sizes[0])}
         return mesh.connectivity.reshape(mesh.n_cells, -1), shape
 
     code_of = np.zeros(256, np.int64)
-    code_of[list(_TOPOLOGIES)] = [code for _, code in _TOPOLOGIES.values()]
+    code_of[list(TOPOLOGIES)] = [code for _, code, _ in TOPOLOGIES.values()]
     codes, starts = code_of[mesh.cell_types], mesh.offsets[:-1]
-    counted = codes <= _LAST_COUNTED
+    counted = codes <= LAST_COUNTED
     places = np.concatenate([starts, starts[counted]])
     stream = np.insert(mesh.connectivity, places, np.concatenate([codes, sizes[counted]]))
     return stream, {"TopologyType": "Mixed"}

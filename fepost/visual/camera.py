@@ -57,7 +57,7 @@ def overview_axes(scene: Scene, spot: Spot) -> Floats:
         return square_on(scene.flat_normal)
     thin, middle, long = np.eye(3)[np.argsort(np.ptp(scene.points, axis=0), kind="stable")]
     candidates = [
-        looking_from(0.8 * side * front + 0.42 * end * long + 0.43 * rise * up, up)
+        looking_from(0.86 * side * front + 0.28 * end * long + 0.43 * rise * up, up)
         for front, up in ((thin, middle), (middle, thin))
         for rise, side, end in product((1, -1), repeat=3)
     ]

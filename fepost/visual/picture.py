@@ -22,7 +22,7 @@ from fepost.wording import verdict
 DPI = 150
 _PAINTED_DPI = 250
 """Finer than the picture, which smooths the edges."""
-_MOST_LABELS, _MOST_BARS = 10, 20
+_MOST_RANKED = 20
 
 
 def screenshot(scene: Scene, spot: Spot) -> Figure:
@@ -55,11 +55,10 @@ def panel(scene: Scene, spot: Spot, whole: bool) -> Figure:
 
 def draw_overview(axes: Axes, scene: Scene, spot: Spot) -> None:
     camera = Camera.framing(scene.points, overview_axes(scene, spot), _shape(axes))
-    spots = [each for each in scene.spots if each.rank <= _MOST_LABELS or each is spot]
     painting = _paint(axes, scene, scene.skin, camera) if scene.has_faces else None
     if painting is None:
         _dots(axes, scene, camera)
-    marks.label_spots(axes, camera, spots, painting)
+    marks.label_spots(axes, camera, scene.labelled(spot), painting)
     _finish(axes, scene, camera, "Whole model")
     axes.set_axis_off()
 
@@ -98,7 +97,7 @@ def draw_ranking(axes: Axes, scene: Scene) -> None:
     """For points that have no positions: the worst of them, in order."""
     scale = scene.scale
     fractions = scale.fractions(scene.values)
-    worst = np.argsort(fractions if scale.low_is_hot else -fractions, kind="stable")[:_MOST_BARS]
+    worst = np.argsort(fractions if scale.low_is_hot else -fractions, kind="stable")[:_MOST_RANKED]
     worst = worst[~np.isnan(fractions[worst])]
     shown, rows = np.clip(fractions[worst], 0, 1), np.arange(len(worst))
     axes.scatter(shown, rows, 70, scale.colours(shown), edgecolors=INK, linewidths=0.7, zorder=3)

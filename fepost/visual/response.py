@@ -15,7 +15,8 @@ from fepost.criteria.mmccm import Mmccm
 from fepost.engine.gather import Sampling, at_nodes
 from fepost.hot_spots import HotSpot
 from fepost.loading.rainflow import rainflow
-from fepost.notch.averages import Averages
+from fepost.notch.part import Part
+from fepost.notch.sampling import zone_sampling
 from fepost.tensors import to_matrix
 from fepost.visual.scene import across
 
@@ -59,7 +60,8 @@ class Response:
         if spot.critical_distance and spot.inward:
             rule, distance = analysis.study.options.notch_rule, spot.critical_distance
             rows = np.flatnonzero(analysis.study.surface.nodes == spot.node)
-            sampling, _, empty = Averages(analysis, rule).sampling(rows, np.array([distance]))
+            part = Part.of(analysis.study.surface, analysis.cells)
+            sampling, _, empty = zone_sampling(part, rule, rows, np.array([distance]))
             place = f"averaged by the {rule} method"
             if rule == "point":
                 place = f"at L/2 = {distance / 2:g} mm below the surface"

@@ -19,6 +19,7 @@ from fepost.visual.scale import Scale
 
 FRACTION, CELL = "fraction", "cell"
 """Arrays of a skin: the place on the colour scale, and the cell that a triangle is part of."""
+_MOST_LABELS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,12 +105,22 @@ class Scene:
             raise InputError(f"spot = {rank!r}: give a number from 1 to {len(self.spots)}.")
         return self.spots[rank - 1]
 
+    def labelled(self, chosen: Spot) -> list[Spot]:
+        """The spots worth a label: not those that are off the safe end of the scale."""
+        places = self.scale.fractions(self.values[[spot.node for spot in self.spots]])
+        coldness = places if self.scale.low_is_hot else 1 - places
+        return [
+            spot
+            for spot, cold in zip(self.spots, coldness, strict=True)
+            if spot is chosen or (spot.rank <= _MOST_LABELS and not cold > 1)
+        ]
+
     def reach_around(self, spot: Spot) -> float:
         """The radius of a close-up: some cells wide, with room for the focus path."""
         mesh = self.grid.GetCells()
         uses = np.flatnonzero(np.asarray(mesh.GetConnectivityArray()) == spot.node)
         cells = np.searchsorted(np.asarray(mesh.GetOffsetsArray()), uses, "right") - 1
-        sizes = [np.ptp(self.grid.get_cell(int(cell)).points, axis=0).max() for cell in cells]
+        sizes = [_width(self.grid.get_cell(int(cell)).points) for cell in cells]
         around = float(np.clip(6 * max(sizes, default=0), 0.005 * self.size, 0.25 * self.size))
         return max(around, 2.5 * (spot.reach or 0))
 
@@ -127,6 +138,12 @@ class Scene:
 def across(direction: Floats) -> Floats:
     """(2, 3): unit vectors at right angles to a direction and to each other."""
     return np.linalg.svd(direction[None])[2][1:]
+
+
+def _width(points: Floats) -> float:
+    """The middle one of a cell's three extents: cells are often drawn out along a notch."""
+    axes = np.linalg.svd(points - points.mean(axis=0))[2]
+    return float(np.median(np.ptp(points @ axes.T, axis=0)))
 
 
 def _direction(vector: Sequence[float | None] | None) -> Floats | None:

@@ -34,10 +34,11 @@ class Window:
         plotter.add_axes(color=INK)
         self._write("verdict", f"{verdict(scene.record)}\n{setup(scene.record)}", "upper_left")
         plotter.add_text(_KEYS, "lower_edge", font_size=7, color=FAINT)
-        for each in scene.spots:
+        spots = scene.labelled(spot)
+        for each in spots:
             self._mark(each)
-        labels = [f"#{each.rank}  {each.label}" for each in scene.spots]
-        positions = np.array([each.position for each in scene.spots])
+        labels = [f"#{each.rank}  {each.label}" for each in spots]
+        positions = np.array([each.position for each in spots])
         plotter.add_point_labels(positions, labels, text_color="white", shape_color=INK, **_LABEL)
 
         plotter.track_click_position(self.pick, "right", viewport=True)
