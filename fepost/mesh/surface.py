@@ -55,6 +55,10 @@ class FreeSurface:
             self.nodes, self.inward = inward_normals(boundary, search.free, list(search.cuts))
 
     @cached_property
+    def positions(self) -> Floats:
+        return self.body.points[self.nodes]
+
+    @cached_property
     def locator(self) -> Locator:
         return Locator(self.body)
 
@@ -63,7 +67,7 @@ class FreeSurface:
         """A scipy KDTree of the nodes."""
         from scipy.spatial import KDTree
 
-        return KDTree(self.body.points[self.nodes], compact_nodes=False)
+        return KDTree(self.positions, compact_nodes=False)
 
     @cached_property
     def cuts(self) -> list[Cut]:

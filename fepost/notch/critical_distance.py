@@ -8,7 +8,10 @@ import numpy as np
 
 from fepost.analysis import Analysis
 from fepost.arrays import Fields
+from fepost.engine.gather import Sampling, at_nodes
+from fepost.fields import margin
 from fepost.notch.averages import Averages
+from fepost.notch.sampling import zone_sampling
 from fepost.notch.spread import spread, surface_rows
 from fepost.notch.zones import REACH
 
@@ -27,6 +30,24 @@ def apply_rule(analysis: Analysis, local: Fields) -> Fields:
     if len(rows):
         fields = Averages(analysis, rule).assess(rows, np.full(len(rows), distance), local)
     return spread(analysis, local, surface.nodes[rows], fields, REACH[rule] * distance)
+
+
+def sampling_behind(analysis: Analysis, fields: Fields, node: int) -> Sampling:
+    """The one-row sampling whose history gave a node its result in `fields`."""
+    study, rule = analysis.study, analysis.study.options.notch_rule
+    surface, count = study.surface, study.mesh.n_nodes
+    if rule not in REACH or not (fields["follows_surface"][node] or node in surface.nodes):
+        return at_nodes(np.array([node]), count)
+    rows = surface_rows(analysis, fields)
+    gaps = np.linalg.norm(surface.positions[rows] - study.mesh.points[node], axis=1)
+    # Of nodes that are equally near, the one whose result was taken.
+    differs = margin(fields)[surface.nodes[rows]] != margin(fields)[node]
+    row = rows[np.lexsort((gaps, differs))[:1]]
+    averages, distance = Averages(analysis, rule), np.array([analysis.critical_distance])
+    averaged, void = averages.evaluate(row, distance)
+    if void[0] or not np.isclose(margin(averaged)[0], margin(fields)[node], rtol=1e-6):
+        return at_nodes(surface.nodes[row], count)
+    return zone_sampling(averages.part, rule, row, distance)[0]
 
 
 def kind_of_field(analysis: Analysis) -> str | None:

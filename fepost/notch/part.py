@@ -99,26 +99,11 @@ class Part:
                 past_unknown_cut[rows] |= self.locator.cells_at(feet) >= 0
         return Samples(interpolation, found, past_unknown_cut, turned, transforms)
 
-    def run_inside(self, starts: Floats, directions: Floats, limit: float) -> Floats:
-        """How far each ray runs before it first leaves the part, up to `limit`.
-
-        From a surface node along its normal this is the wall's thickness. A gap narrower than a
-        twentieth of its depth may be passed over.
-        """
-        depths = limit * np.concatenate([[0], np.geomspace(1e-4, 1, 190)])
-        inside, outside = np.full(len(starts), limit), np.full(len(starts), limit)
-        rows = np.arange(len(starts))
-        for near, far in zip(depths, depths[1:], strict=False):
-            held = self.holds(starts[rows] + far * directions[rows])
-            inside[rows[~held]], outside[rows[~held]] = near, far
-            rows = rows[held]
-            if not len(rows):
-                break
-        for _ in range(12):
-            middle = (inside + outside) / 2
-            held = self.holds(starts + middle[:, None] * directions)
-            inside, outside = np.where(held, middle, inside), np.where(held, outside, middle)
-        return inside
+    def near_surface(self, points: Floats, distance: float) -> Mask:
+        """Which of (..., 3) have a node of the free surface within a distance."""
+        images = self._fold(self._in_plane(points.reshape(-1, 3)))[0]
+        nearest = self.surface.tree.query(images, distance_upper_bound=distance)[0]
+        return np.asarray(np.isfinite(nearest).reshape(points.shape[:-1]))
 
     @property
     def _tolerance(self) -> float:

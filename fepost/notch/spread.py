@@ -3,7 +3,7 @@
 import numpy as np
 
 from fepost.analysis import Analysis
-from fepost.arrays import Fields, Ints
+from fepost.arrays import Fields, Floats, Ints
 from fepost.fields import margin
 from fepost.notch.part import Part
 
@@ -15,12 +15,13 @@ def surface_rows(analysis: Analysis, local: Fields) -> Ints:
 
 
 def spread(
-    analysis: Analysis, local: Fields, surface_nodes: Ints, fields: Fields, reach: float
+    analysis: Analysis, local: Fields, surface_nodes: Ints, fields: Fields, reach: float | Floats
 ) -> Fields:
     """Fields for the whole mesh, from `fields` at `surface_nodes` and `local` at all nodes.
 
     A node within `reach` mm of the free surface takes the nearest surface node's result, and is
-    marked in `follows_surface`. Deeper nodes keep their own.
+    marked in `follows_surface`. Deeper nodes keep their own. Each surface node may have its own
+    reach.
     """
     followers, leaders = _followers(analysis, local, surface_nodes, reach)
     whole = {}
@@ -38,7 +39,7 @@ def spread(
 
 
 def _followers(
-    analysis: Analysis, local: Fields, surface_nodes: Ints, reach: float
+    analysis: Analysis, local: Fields, surface_nodes: Ints, reach: float | Floats
 ) -> tuple[Ints, Ints]:
     """The nodes within reach, and for each its nearest among `surface_nodes`."""
     from scipy.spatial import KDTree
@@ -50,16 +51,19 @@ def _followers(
     if not len(nodes):
         return nodes, nodes
     rows = np.searchsorted(surface.nodes, surface_nodes)
-    reach *= 1 + 1e-6
+    reach = np.broadcast_to(reach, len(rows)) * (1 + 1e-6)
     limits = np.hypot(reach, surface.face_size[rows])
     distances, nearest = KDTree(points[surface_nodes], compact_nodes=False).query(
         points[nodes],
         distance_upper_bound=limits.max(),
         workers=analysis.study.options.threads or -1,
     )
-    within = distances <= reach
+    nodes, distances, nearest = (
+        each[np.isfinite(distances)] for each in (nodes, distances, nearest)
+    )
+    within = distances <= reach[nearest]
     # Under the middle of a wide face, a node is nearer to the surface than to any node of it.
-    doubtful = np.flatnonzero(~within & (distances < np.append(limits, 0)[nearest]))
-    above = points[nodes[doubtful]] - reach * surface.inward[rows[nearest[doubtful]]]
+    doubtful = np.flatnonzero(~within & (distances < limits[nearest]))
+    above = points[nodes[doubtful]] - (reach[:, None] * surface.inward[rows])[nearest[doubtful]]
     within[doubtful] = ~Part(surface, surface.locator).holds(above)
     return nodes[within], nearest[within]

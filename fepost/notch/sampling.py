@@ -1,0 +1,46 @@
+"""The sparse matrices that give a rule's mean tensors from the nodal ones."""
+
+import numpy as np
+
+from fepost.arrays import Floats, Ints, Mask
+from fepost.engine.gather import Sampling
+from fepost.notch.part import Part
+from fepost.notch.zones import zone_of
+from fepost.status import Status
+
+_MUCH_OUTSIDE = 0.15
+"""The share of a half disc or ball that is flagged. Any convex surface cuts off a little."""
+
+
+def zone_sampling(
+    part: Part, rule: str, rows: Ints, distances: Floats
+) -> tuple[Sampling, Ints, Mask]:
+    """The mean over as much of each zone as lies in the part, its flags, and where none does.
+
+    `rows` count the surface's nodes, and `distances` has the L of each, in mm.
+    """
+    surface, zone = part.surface, zone_of(rule)
+    axes = surface.inward[rows, None]
+    if zone.points[:, 1:].any():
+        across = surface.across[rows, None]
+        axes = np.concatenate([axes, across, np.cross(axes, across)], axis=1)
+    offsets = zone.points[:, : axes.shape[1]] @ (distances[:, None, None] * axes)
+    samples = part.sample((surface.positions[rows, None] + offsets).reshape(-1, 3))
+
+    found = samples.found.reshape(len(rows), len(zone.weights))
+    past_cut = samples.past_unknown_cut.reshape(found.shape)
+    if rule in ("point", "line"):
+        found = np.logical_and.accumulate(found, axis=1)
+        left = ~found[:, -1]
+    else:
+        left = (~found & ~past_cut) @ zone.weights > _MUCH_OUTSIDE
+    shares = found @ zone.weights
+    empty = (shares == 0) | ~surface.inward[rows].any(axis=1)
+    status = flagged(left | empty, Status.PATH_LEFT_BODY)
+    status |= flagged(past_cut.any(axis=1), Status.CUT_KIND_UNKNOWN)
+    weights = found * zone.weights / np.where(empty, 1, shares)[:, None]
+    return samples.mean(weights), status, empty
+
+
+def flagged(where: Mask, flag: Status) -> Ints:
+    return where * np.int32(flag)
