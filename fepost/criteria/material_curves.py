@@ -2,9 +2,15 @@
 
 import math
 
+import numpy as np
+
+from fepost.arrays import Floats
 from fepost.criteria.curves import Curve
 from fepost.materials.material import Material
 from fepost.notes import Notes
+
+FITTED_LIVES = np.logspace(3, 6, 13)
+"""The lives at which a constant that is absent is fitted to the curves."""
 
 
 def strain_curve(material: Material, purpose: str) -> Curve:
@@ -42,3 +48,34 @@ def shear_modulus(material: Material, purpose: str) -> float:
         return material.G
     modulus, poisson = material.require("E", "nu", purpose=purpose)
     return float(modulus / (2 * (1 + poisson)))
+
+
+def poisson_ratio(material: Material, purpose: str) -> float:
+    if material.nu is None and material.G is not None:
+        return float(material.require("E", purpose=purpose)[0] / (2 * material.G) - 1)
+    return float(material.require("nu", purpose=purpose)[0])
+
+
+def elastic_keys(material: Material) -> tuple[str, ...]:
+    """What to require for both moduli and Poisson's ratio."""
+    return ("E",) if material.G is not None else ("E", "nu")
+
+
+def tension_tests(material: Material, purpose: str) -> tuple[Floats, Floats, Floats]:
+    """The amplitudes of stress, axial strain and greatest shear strain, at the `FITTED_LIVES`."""
+    curve, (modulus,) = strain_curve(material, purpose), material.require("E", purpose=purpose)
+    total, elastic = curve.at(FITTED_LIVES), curve._replace(plastic=0.0).at(FITTED_LIVES)
+    shear = (1 + poisson_ratio(material, purpose)) * elastic + 1.5 * (total - elastic)
+    return modulus * elastic, total, shear
+
+
+def note_fitted(material: Material, key: str, value: float, notes: Notes) -> None:
+    notes.assume(
+        f"'{material.name}' has no {key}, so it was fitted to its axial and shear curves from "
+        f"1e3 to 1e6 cycles: {value:.3g}."
+    )
+    if value == 0:
+        notes.warn(
+            f"The curves of '{material.name}' fit best with {key} = 0, so that only shear counts. "
+            f"Give a measured {key}, or use another method."
+        )

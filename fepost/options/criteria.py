@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from fepost.schema import COMMA_SEPARATED, Positive, Table
+from fepost.schema import COMMA_SEPARATED, Number, Positive, Table, Vector
 
 Method = Literal[
     "mmccm",
@@ -34,17 +34,55 @@ class CriterionOptions(Table):
     planes: Literal["all", "case-a", "case-b"] = Field(
         "all", description="planes searched at surface nodes: normal to it (A), or at 45 deg (B)"
     )
+    shear_amplitude: Literal["longest-chord", "smallest-circle"] = Field(
+        "longest-chord", description="the amplitude of a shear path that is not straight"
+    )
     mmccm_plane: Literal["variance", "longest-chord"] = Field(
         "variance", description="how MMCCM finds its plane"
+    )
+    equivalent: Literal["principal", "signed-von-mises"] = Field(
+        "principal", description="the value that strain-life and stress-life work on"
+    )
+    strain_life_mean: Literal["morrow", "manson-halford", "swt", "none"] = Field(
+        "morrow", description="the mean stress correction of strain-life"
+    )
+    stress_life_mean: Literal["goodman", "gerber", "soderberg", "morrow", "none"] = Field(
+        "goodman", description="the mean stress correction of stress-life"
+    )
+    specimen_axis: Vector | None = Field(
+        None, description="the axis of tension and torsion, for ssf"
+    )
+    surface_finish: Number = Field(
+        1.0, ge=0.1, le=1, description="factor on the fatigue limit at the free surface"
+    )
+    residual_stress: Annotated[tuple[Number, ...], COMMA_SEPARATED] | None = Field(
+        None, description="in MPa: one value along the free surface, or six components everywhere"
     )
     critical_damage: Positive = Field(
         1.0, description="Miner's sum at failure under variable amplitude"
     )
     design_life: Positive | None = Field(
-        None, description="give the safety factor on load for this life, in repeats"
+        None, lt=1e12, description="give the safety factor on load for this life, in repeats"
     )
+
+    @field_validator("specimen_axis")
+    @classmethod
+    def _has_a_direction(cls, axis: Vector | None) -> Vector | None:
+        if axis is not None and not any(axis):
+            raise ValueError("should not be zero")
+        return axis
+
+    @field_validator("residual_stress")
+    @classmethod
+    def _one_or_six(cls, stress: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if stress is not None and len(stress) not in (1, 6):
+            raise ValueError("should be one value, or six: xx, yy, zz, xy, yz, xz")
+        if stress is not None and max(map(abs, stress)) > 10_000:
+            raise ValueError("should be in MPa, whatever the model's units")
+        return stress
 
     @property
     def needs_normals(self) -> bool:
         """Whether batches must tell surface nodes from others."""
-        return self.planes != "all"
+        at_surface = self.surface_finish != 1 or len(self.residual_stress or ()) == 1
+        return self.planes != "all" or at_surface

@@ -1,0 +1,23 @@
+"""McDiarmid's criterion. On the plane of greatest tau_a,
+
+tau_a + t / (2 tensile_strength) sigma_n,max <= t
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+from fepost.criteria.high_cycle import fatigue_limits, shear_life_curve
+from fepost.criteria.on_planes import GreatestAmplitude, Search, ShearAndPeak
+from fepost.materials.material import Material
+from fepost.notes import Notes
+from fepost.options import Options
+
+
+@dataclass(frozen=True)
+class McDiarmid(ShearAndPeak, GreatestAmplitude):
+    @classmethod
+    def calibrate(cls, material: Material, options: Options, notes: Notes) -> Self:
+        also = ("tensile_strength",)
+        (t,) = fatigue_limits(material, "torsion", purpose="mcdiarmid", notes=notes, also=also)
+        (strength,) = material.require(*also, purpose="mcdiarmid")
+        return cls(Search.of(options), shear_life_curve(material, notes), t / (2 * strength), t)

@@ -1,0 +1,1 @@
+"""The search for a critical plane, which every criterion but MMCCM shares."""
