@@ -9,8 +9,10 @@ from typing import Any
 from rich import box
 from rich.table import Table
 
+from fepost.cli import materials_fit
 from fepost.cli.console import console
 from fepost.errors import InputError
+from fepost.files import check_output
 from fepost.materials.catalogue import library_names, material_file
 from fepost.materials.material import Material
 
@@ -37,9 +39,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write a material file")
     parser.add_argument("--json", action="store_true", help="print the constants as JSON")
+    materials_fit.add_arguments(parser)
 
 
 def main(arguments: argparse.Namespace) -> None:
+    if arguments.output and arguments.output.suffix.lower() != ".toml":
+        raise InputError(f"{arguments.output}: a material file's name should end in .toml.")
+    stray = [flag for flag in materials_fit.FLAGS if getattr(arguments, flag) is not None]
+    if stray and arguments.words[:1] != ["fit"]:
+        raise InputError(f"--{stray[0].replace('_', '-')} goes with: fepost materials fit TESTS")
     match arguments.words:
         case [] | ["list"]:
             _list(arguments)
@@ -48,6 +56,8 @@ def main(arguments: argparse.Namespace) -> None:
             raise InputError(f"Say what to {action}: fepost materials {action} {example}")
         case ["show", name] | [name]:
             _show(name, arguments)
+        case ["fit", tests]:
+            _fit(Path(tests), arguments)
         case _:
             raise InputError("Give one of: list, show MATERIAL, fit TESTS.")
 
@@ -73,24 +83,30 @@ def _first_paper(source: str) -> str:
 
 
 def _show(name: str, arguments: argparse.Namespace) -> None:
-    from fepost.files import check_output
-
     material = Material.load(name)
     if arguments.output:
         check_output(arguments.output, [material_file(name)])
         material.save(arguments.output)
-    _print(material, arguments)
-
-
-def _print(material: Material, arguments: argparse.Namespace) -> None:
-    constants = _constants(material)
     if arguments.json:
-        print(json.dumps(constants, indent=2))
+        print(json.dumps(_constants(material), indent=2))
         return
-    console().print("# Stresses in MPa, lengths in mm, curves in reversals (2N).")
-    console().print("\n".join(_toml_lines(constants)), soft_wrap=True)
+    _print(material)
     if arguments.output:
         console(stderr=True).print(f"Wrote {arguments.output}", soft_wrap=True)
+
+
+def _fit(tests: Path, arguments: argparse.Namespace) -> None:
+    material, record = materials_fit.fit(tests, arguments)
+    if arguments.json:
+        print(json.dumps({"material": _constants(material)} | record, indent=2))
+    else:
+        _print(material)
+        materials_fit.print_record(record)
+
+
+def _print(material: Material) -> None:
+    console().print("# Stresses in MPa, lengths in mm, curves in reversals (2N).")
+    console().print("\n".join(_toml_lines(_constants(material))), soft_wrap=True)
 
 
 def _constants(material: Material) -> dict[str, Any]:

@@ -1,0 +1,113 @@
+"""`fepost materials fit`."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fepost.errors import InputError
+from fepost.files import check_output, replacing
+from fepost.materials.catalogue import material_file
+from fepost.materials.material import Material
+from fepost.notes import Notes
+from fepost.options.reading import ReadOptions
+
+if TYPE_CHECKING:
+    from fepost.materials.fitting.finding import Finding
+
+_TABLE_OPTIONS = "encoding", "decimal", "sheet"
+FLAGS = "material", "set", "select", "run_out", "plot", *_TABLE_OPTIONS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("fit").add_argument
+    add("-m", "--material", help="a library name or file with the constants that are not fitted")
+    add("--set", action="append", metavar="KEY=VALUE", help="a constant, such as E=210000 (MPa)")
+    add("--select", action="append", metavar="COLUMN=VALUE", help="take only these tests")
+    add("--run-out", type=float, metavar="CYCLES", help="tests that reached this life did not fail")
+    add("--plot", type=Path, metavar="FILE", help=".png, .svg or .pdf (default: beside the output)")
+    for name in _TABLE_OPTIONS:
+        add(f"--{name}", metavar="X", help=ReadOptions.model_fields[name].description)
+
+
+def fit(path: Path, arguments: argparse.Namespace) -> tuple[Material, dict[str, Any]]:
+    """Fit and write. Gives the material, and a record of how well it fits."""
+    from fepost.materials.fitting import fit_material
+    from fepost.materials.fitting.specimens import read_specimens
+    from fepost.sheets import read_sheet
+
+    output = arguments.output
+    plot = arguments.plot or (output.with_name(f"{output.stem}.png") if output else None)
+    inputs = [path, *([material_file(arguments.material)] if arguments.material else [])]
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{plot}: a plot's name should end in .png, .svg or .pdf.")
+    if arguments.run_out is not None and not arguments.run_out > 0:
+        raise InputError(f"--run-out {arguments.run_out:g}: give a life above zero.")
+    targets = list(filter(None, [output, plot]))
+    for target in targets:
+        check_output(target, inputs)
+
+    notes, select = Notes(), _pairs("select", arguments.select)
+    given = {name: getattr(arguments, name) for name in _TABLE_OPTIONS}
+    options = ReadOptions.checked({name: value for name, value in given.items() if value})
+    sheet = read_sheet(path, options.encoding, options.decimal, options.sheet)
+    tests = read_specimens(sheet, select, arguments.run_out, notes)
+    base = Material.load(arguments.material) if arguments.material else Material()
+    name = {"name": " ".join([(output or path).stem, *select.values()])}
+    constants = base.model_dump(exclude_defaults=True) | name | _pairs("set", arguments.set)
+    result = fit_material(tests, Material.checked(constants), path.name, notes)
+    if output:
+        result.material.save(output)
+    if plot:
+        from fepost.materials.fitting.plot import save_plot
+
+        with replacing(plot, inputs) as staged:
+            save_plot(result, staged)
+    return result.material, {
+        "fits": {finding.table: _quality(finding) for finding in result.findings},
+        "assumptions": notes.assumptions,
+        "warnings": notes.warnings,
+        "written": list(map(str, targets)),
+    }
+
+
+def _pairs(flag: str, entries: Sequence[str] | None) -> dict[str, str]:
+    pairs = [entry.partition("=") for entry in entries or ()]
+    for key, equals, _ in pairs:
+        if not equals:
+            raise InputError(f"--{flag} {key}: write this as NAME=VALUE.")
+    return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def _quality(finding: "Finding") -> dict[str, Any]:
+    tests = finding.tests
+    return {
+        "tests": len(tests),
+        "run_outs": int(tests.run_out.sum()),
+        "least_life": float(tests.cycles.min()),
+        "greatest_life": float(tests.cycles.max()),
+        "scatter": finding.scatter,
+    }
+
+
+def print_record(record: dict[str, Any]) -> None:
+    from rich import box
+    from rich.table import Table
+
+    from fepost.cli.console import console, print_notes
+    from fepost.wording import format_life
+
+    out, table = console(), Table("Fitted", box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0))
+    for title in ("Tests", "Run-outs", "Lives (cycles)", "Scatter in life"):
+        table.add_column(title, justify="right")
+    for name, found in record["fits"].items():
+        lives = f"{format_life(found['least_life'])} to {format_life(found['greatest_life'])}"
+        scatter = "" if found["scatter"] is None else f"factor of {10 ** found['scatter']:.2f}"
+        table.add_row(name, str(found["tests"]), str(found["run_outs"]), lives, scatter)
+    out.print(table)
+    out.print("The curves give the median life. The scatter is the root mean square of the errors.")
+    print_notes(Notes(record["warnings"], record["assumptions"]))
+    for path in record["written"]:
+        out.print(f"Wrote {path}", soft_wrap=True)
+    if not record["written"]:
+        out.print("Nothing was written. Give -o steel.toml to keep the material and its plot.")
