@@ -17,11 +17,12 @@ from . import labels
 
 Kind = Literal["listing", "archive", "export"]
 
-_HEAD = 2**17
+_HEAD = 2**16
+_ROWS = 40
 _LISTING = re.compile(
     r"(?im)^[ \t*]*(PRINT\s+\w+\s+(NODAL|ELEMENT)\s+SOLUTION|POST1\s.{0,60}LISTING"
     r"|LIST\s+ALL\s+SELECTED\s+(NODES|ELEMENTS)|LIST\s+ELEMENT\s+TYPES"
-    r"|ELEM\s+MAT\s+TYP\s|NODE +X +Y +Z( +THXY.*)? *$"
+    r"|ELEM\s+MAT\s+TYP\s|(?-i:NODE +X +Y +Z( +THXY.*)?) *$"
     r"|(?-i:NODE +(S|EP..)X +\w+Y +\w+Z +\w+XY +\w+YZ +\w+XZ) *$)"
 )
 _ARCHIVE = re.compile(r"(?im)^[ \t]*(NBLOCK[ \t]*,|/COM,ANSYS RELEASE|! ANSYS input file written)")
@@ -36,8 +37,8 @@ def kind_of(path: Path) -> Kind | None:
     if _LISTING.search(head):
         return "listing"
     try:
-        if _EXPORT_HINT.search(head):
-            lines = head.split("\n")
+        if hint := _EXPORT_HINT.search(head):
+            lines = head.split("\n")[: head.count("\n", 0, hint.start()) + _ROWS]
             layout = find_layout(lines)
             if layout is None:
                 return "export" if _is_bare_header(head) else None
@@ -66,9 +67,7 @@ def _is_export(header: Header, first_cells: Sequence[str]) -> bool:
     located = not set(names).isdisjoint(map(plain, labels.LOCATIONS[0]))
     if numbered and len(firsts) > 1 and len(set(firsts)) == 1:
         return False
-    if numbered or located:
-        return any(labels.is_ansys_name(name) for name in header.names)
-    return False
+    return (numbered or located) and any(map(labels.is_ansys_name, header.names))
 
 
 def _workbook_has_hint(path: Path) -> bool:

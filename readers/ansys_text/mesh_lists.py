@@ -54,12 +54,14 @@ def _elements(path: Path, table: Table) -> Elements:
     records: list[list[int]] = []
     starts = []
     may_go_on = False
+    indented = [not row.expandtabs()[:16].strip() for row in table.rows]
+    has_indents = any(row[0].isspace() for row in table.rows)
     for index, row in enumerate(table.rows):
         words = row.split()
         if not all(word.isdecimal() and len(word) < 10 for word in words):
             raise bad_row(path, row, table.lines[index], "is no row of an element")
-        indented = not row.expandtabs()[:16].strip()
-        if may_go_on and len(words) <= _NODES_IN_A_LINE and (indented or len(words) != 7):
+        short = len(words) <= (attributes if has_indents else _NODES_IN_A_LINE)
+        if may_go_on and (indented[index] or short):
             records[-1] += map(int, words)
         else:
             records.append(list(map(int, words)))

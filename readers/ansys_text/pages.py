@@ -11,9 +11,9 @@ from pathlib import Path
 from fepost.errors import InputError
 
 from .blocks import Stamp
+from .fortran import count_numbers
 
 _ROW = re.compile(r"\s*\d[\d\s.,EeDd+-]*")
-_DECIMAL = re.compile(r"\d[.,]\d|\*{4}|NAN|INFINITY")
 _NUMBER = r"([-+]?[\d.,]+(?:E[-+]?\d+)?)"
 _COMMAND = re.compile(r"PRINT (\w+) (?:NODAL|ELEMENT) SOLUTION|PRINT\b|LIST\b")
 _SET = re.compile(r"LOAD STEP ?= ?(\d{1,9}) SUBSTEP ?= ?(\d{1,9})")
@@ -92,7 +92,7 @@ class _Pages:
         self.awaits_rows = False
         self._heading = Heading()
         self._columns: tuple[str, ...] = ()
-        self._interrupted = False
+        self._interrupted = True
         """Whether text of no known kind, which may head other numbers, came last."""
 
     def take_row(self, number: int, line: str) -> None:
@@ -102,7 +102,7 @@ class _Pages:
         if len(line) < 3 and line.strip() == "1":  # Fortran's mark of a new page.
             return
         if self._interrupted:
-            if not (table and line.count(".") == table.rows[-1].count(".") > 0):
+            if not self._goes_on(line):
                 return
             self._interrupted = False
         if table is None or table.headings[-1][1] is not heading:
@@ -113,6 +113,13 @@ class _Pages:
         table.rows.append(line)
         table.lines.append(number)
         self.awaits_rows = False
+
+    def _goes_on(self, line: str) -> bool:
+        """Whether numbers after a page's banner, or other such text, are the table's."""
+        if self._columns[:1] == ("ELEM",):
+            return "." not in line
+        width = count_numbers(self.table.rows[-1]) if self.table else len(self._columns)
+        return count_numbers(line) == width
 
     def take_words(self, number: int, words: str) -> None:
         table = self.table
@@ -138,7 +145,7 @@ class _Pages:
                 self.table = None
             self._heading = replace(self._heading, **changes)  # type: ignore[arg-type]
             self.awaits_rows, self._interrupted = True, False
-        elif table and not self._interrupted and _is_damaged_row(words) and not table.has_footer:
+        elif not (self._interrupted or (table and table.has_footer)) and _is_damaged_row(words):
             raise InputError(
                 f"{self.path}, line {number}: {words!r:.90} is no row of numbers. If stars stand "
                 "for a number, widen the columns with /FORMAT. List it again."
@@ -175,4 +182,4 @@ class _Pages:
 
 
 def _is_damaged_row(words: str) -> bool:
-    return words[0].isdecimal() and "VERSION" not in words and len(_DECIMAL.findall(words)) > 2
+    return len(re.findall(r"\d+|\*+", words)) > 5 and not re.search(r"(?!INF)\b[A-Z]{4}", words)

@@ -8,7 +8,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from os.path import commonprefix
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -169,7 +169,7 @@ def _distinguishing(paths: Sequence[Path]) -> list[Name]:
         words = re.findall(r"\d+(?:[.,]\d+)?|[^\W\d_]+", str(path.absolute().with_suffix("")))
         names.append([float(w.replace(",", ".")) if w[0].isdecimal() else w.lower() for w in words])
     for _ in range(2):
-        same = len(commonprefix(names))  # type: ignore[arg-type]
+        same = len(list(takewhile(lambda words: len(set(words)) == 1, zip(*names, strict=False))))
         names = [name[same:][::-1] for name in names]
     everywhere = {word for word in set(names[0]).intersection(*names) if isinstance(word, str)}
     return [tuple(word for word in name if word not in everywhere) for name in names]
