@@ -43,6 +43,6 @@ def node_readout(fields: Mapping[str, Any], position: list[float], node: int) ->
     """The numbers of a node, a line each."""
     lines = [f"Node {fields['node_id'][node]:.0f} at {format_vector(position, 4)}"]
     for name, values in fields.items():
-        if not name.startswith(("node_id", "status", "log10_life")):
+        if not name.startswith(("node_id", "status", "log10_life", "follows_surface")):
             lines.append(f"{name}: {field_value(name, values[node])}")
     return "\n".join(lines + [f"! {flag}" for flag in explain(int(fields["status"][node]))])

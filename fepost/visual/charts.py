@@ -34,7 +34,7 @@ def new_axes(across: str, up: str) -> tuple[Figure, Axes]:
 
 def legend_on_top(axes: Axes) -> None:
     """Outside the axes, where it hides no data."""
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, columnspacing=1)
+    axes.figure.legend(loc="outside upper right", ncols=3, borderaxespad=0, columnspacing=1)
 
 
 def histories(response: Response) -> Chart:
@@ -68,7 +68,7 @@ def _pair(axes: Axes, *lines: tuple[Floats, Floats]) -> None:
 
 
 def manson_coffin(response: Response) -> Chart | None:
-    criterion, rho = response.analysis.criterion, response.values.get("rho")
+    criterion, rho = response.criterion, response.values.get("rho")
     if not isinstance(criterion, Mmccm) or rho is None or not response.values["damage"] > 0:
         return None
     curve, used = criterion.curve(rho), float(np.clip(rho, 0, criterion.curves.rho_lim))

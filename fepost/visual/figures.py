@@ -10,7 +10,6 @@ INK, FAINT, HOT, COOL = "#1c2430", "#66707d", "#b3202c", "#2c66a8"
 _STYLE = {
     "font.size": 10,
     "text.color": INK,
-    "text.parse_math": False,
     "axes.labelcolor": INK,
     "axes.edgecolor": FAINT,
     "axes.spines.top": False,
@@ -31,7 +30,7 @@ _STYLE = {
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Whatever the user's settings of matplotlib are. A `$` in a name is no formula here."""
+    """Whatever the user's settings of matplotlib are."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
+from fepost.criteria.safety import SAFETY_CAP
 from fepost.hot_spots import HotSpot
 from fepost.life import LIFE_CAP
 from fepost.notch.zones import REACH
@@ -25,17 +26,18 @@ _STRESSES = {"sigma_n_max": COOL, "tau_a": HOT}
 def margin_along(path: FocusPath, spot: HotSpot) -> Chart | None:
     """Life, or what the method gives in its place."""
     name = next(name for name in VERDICT_FIELDS if name in path)
-    values = np.where(path[name] < LIFE_CAP, path[name], np.nan)
+    cap = SAFETY_CAP if name == "safety_factor" else LIFE_CAP
+    values = np.where(path[name] < cap, path[name], np.nan)
     if np.isnan(values).all():
         return None
     titles = {"life": f"Life ({path.life_unit})", "safety_factor": "Safety factor"}
     title = titles.get(name, "Parameter")
     figure, axes = new_axes(_DEPTH, title)
-    axes.plot(path.depths, values, color=INK, lw=2, label="at each depth")
+    axes.plot(path.depths, values, color=INK, lw=2, label="on the path")
     if np.nanmax(values) > 10 * np.nanmin(values) > 0:
         axes.set_yscale("log")
-    if spot[name] < LIFE_CAP:
-        label = f"result: {field_value(name, spot[name])}"
+    if spot[name] < cap:
+        label = f"result {field_value(name, spot[name])}"
         axes.axhline(spot[name], color=HOT, lw=1.2, ls="--", label=label)
     _mark_rule(axes, path, spot)
     caption = "From the history at each depth, along the surface's inward normal."

@@ -29,7 +29,7 @@ def screenshot(scene: Scene, spot: Spot) -> Figure:
     """The verdict, the whole model, and a close-up of one hot spot."""
     figure = Figure((10.4, 5.6), DPI)
     figure.text(0.02, 0.945, verdict(scene.record), size=12.5, weight="bold")
-    figure.text(0.02, 0.905, setup(scene.record), color=FAINT)
+    figure.text(0.02, 0.905, setup(scene.record), color=FAINT, parse_math=False)
     if not scene.size:
         draw_ranking(figure.add_axes((0.12, 0.12, 0.8, 0.72)), scene)
         return figure
@@ -76,11 +76,7 @@ def draw_close_up(axes: Axes, scene: Scene, spot: Spot) -> None:
 
 
 def draw_scale(axes: Axes, scene: Scene) -> None:
-    scale, ticks = scene.scale, scene.scale.ticks()
-    if (scene.values < scale.low).any():
-        ticks[0.0] = f"≤ {ticks[0.0]}"
-    if (scene.values > scale.high).any():
-        ticks[1.0] = f"≥ {ticks[1.0]}"
+    scale, ticks = scene.scale, scene.ticks()
     bar = axes.figure.colorbar(
         ScalarMappable(Normalize(0, 1), scale.colours), axes, orientation="horizontal"
     )

@@ -11,7 +11,6 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import jinja2
 import numpy as np
 
 from fepost.errors import FepostWarning, InputError
@@ -26,6 +25,7 @@ from fepost.visual.path_chart import margin_along, stresses_along
 from fepost.visual.picture import panel
 from fepost.visual.response import Response
 from fepost.visual.scene import Scene
+from fepost.visual.templating import template
 from fepost.wording import format_life, format_vector, verdict
 
 if TYPE_CHECKING:
@@ -51,7 +51,8 @@ def write_report(result: Result, path: Path) -> None:
     with house_style():
         model = _images(partial(_overview, scene), partial(_close_up, scene, 1))
         details = {rank: _spot_images(result, scene, rank) for rank in _detailed_ranks(result)}
-    page = _template().render(
+    page = template("report.html", life=format_life, vector=format_vector, flat=_flat).render(
+        field_value=field_value,
         record=record,
         verdict=verdict(record),
         setup=setup(record),
@@ -66,19 +67,6 @@ def write_report(result: Result, path: Path) -> None:
         ],
     )
     path.write_text(page, encoding="utf-8", errors="backslashreplace")
-
-
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(life=format_life, vector=format_vector, flat=_flat)
-    environment.globals.update(field_value=field_value)
-    return environment.get_template("report.html")
 
 
 def _detailed_ranks(result: Result) -> list[int]:
@@ -101,7 +89,7 @@ def _close_up(scene: Callable[[], Scene], rank: int) -> Chart | None:
 
 def _spot_images(result: Result, scene: Callable[[], Scene], rank: int) -> list[Image]:
     spot = result.hot_spots[rank - 1]
-    response = cache(lambda: Response.at(result._analysis_at(spot.node), spot))
+    response = cache(lambda: Response.at(result._analysis_at(spot.node), result._fields, spot))
     path = cache(lambda: _focus_path(result, spot))
     return _images(
         lambda: _close_up(scene, rank) if rank > 1 else None,

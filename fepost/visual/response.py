@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fepost.analysis import Analysis
-from fepost.arrays import Floats
+from fepost.arrays import Fields, Floats
 from fepost.criteria.batch import Batch
+from fepost.criteria.by_cycles import CycleCriterion
+from fepost.criteria.criterion import Criterion
 from fepost.criteria.curves import damages
+from fepost.criteria.finish import WithSurfaceFinish, with_surface_finish
 from fepost.criteria.mmccm import Mmccm
-from fepost.engine.gather import Sampling, at_nodes
+from fepost.criteria.spans import stretches_of
 from fepost.hot_spots import HotSpot
 from fepost.loading.rainflow import rainflow
-from fepost.notch.part import Part
-from fepost.notch.sampling import zone_sampling
+from fepost.loading.schedule import ScheduledHistory
+from fepost.notch.critical_distance import sampling_behind
+from fepost.notes import Notes
 from fepost.tensors import to_matrix
 from fepost.visual.scene import across
 
@@ -48,31 +53,33 @@ class Response:
     """Where the history is from, as it goes in a sentence."""
 
     @classmethod
-    def at(cls, analysis: Analysis, spot: HotSpot) -> Response:
+    def at(cls, analysis: Analysis, fields: Fields, spot: HotSpot) -> Response:
         """The notch rule's mean history if the spot's result came from it, and else the node's."""
-        nodes = np.array([spot.node])
-
-        def of(sampling: Sampling, place: str) -> Response:
-            fields = analysis.evaluate(sampling, nodes, "report")
-            values = {name: field[0] for name, field in fields.items()}
-            return cls(analysis, analysis.history(sampling, nodes), values, place)
-
-        if spot.critical_distance and spot.inward:
-            rule, distance = analysis.study.options.notch_rule, spot.critical_distance
-            rows = np.flatnonzero(analysis.study.surface.nodes == spot.node)
-            part = Part.of(analysis.study.surface, analysis.cells)
-            sampling, _, empty = zone_sampling(part, rule, rows, np.array([distance]))
+        nodes, rule = np.array([spot.node]), analysis.study.options.notch_rule
+        sampling = sampling_behind(analysis, fields, spot.node)
+        evaluated = analysis.evaluate(sampling, nodes, "report")
+        batch = analysis.history(sampling, nodes)
+        history = analysis.study.model.stress
+        if isinstance(history, ScheduledHistory) and analysis.study.options.has_repeats:
+            schedule = history.schedule
+            batch = replace(batch, weights=schedule.weights, repeats=schedule.repeats)
+        if not spot.critical_distance or sampling[0].weights[0, spot.node] == 1:
+            place = "at the node itself"
+        elif rule == "point":
+            place = f"at L/2 = {spot.critical_distance / 2:g} mm below the surface"
+        else:
             place = f"averaged by the {rule} method"
-            if rule == "point":
-                place = f"at L/2 = {distance / 2:g} mm below the surface"
-            if not empty[0] and (mean := of(sampling, place)).gives(spot):
-                return mean
-        return of(at_nodes(nodes, len(analysis.nodes)), "at the node itself")
+        return cls(analysis, batch, {name: rows[0] for name, rows in evaluated.items()}, place)
 
-    def gives(self, spot: HotSpot) -> bool:
-        """Whether the spot's result is that of this history."""
-        name = next(name for name in ("damage", "parameter") if name in self.values)
-        return bool(np.isclose(self.values[name], spot[name], rtol=1e-3, atol=0))
+    @cached_property
+    def criterion(self) -> Criterion:
+        """With the surface finish, where that applies."""
+        analysis, normals = self.analysis, self.batch.normals
+        options = analysis.study.options
+        finished = with_surface_finish(analysis.criterion, analysis.material, options, Notes())
+        if isinstance(finished, WithSurfaceFinish) and (normals is None or normals.any()):
+            return finished.surface
+        return analysis.criterion
 
     @property
     def plane(self) -> str:
@@ -86,11 +93,16 @@ class Response:
         return None if self.batch.strain_rows is None else self._resolved(self.batch.strain[0], 2)
 
     def spectrum(self) -> Spectrum:
-        criterion, strain = self.analysis.criterion, self.strain()
+        criterion, strain = self.criterion, self.strain()
         if isinstance(criterion, Mmccm) and strain is not None:
             amplitudes, counts = self._cycles(strain.shear)
             each = damages(amplitudes, criterion.curve(self.values["rho"]))
             return Spectrum("Shear strain amplitude (%)", 100 * amplitudes, counts, counts * each)
+        if isinstance(criterion, CycleCriterion):
+            cycles = criterion.assess(self.batch).cycles
+            if cycles is not None:
+                name, amplitudes, damage = criterion.spectrum(self.batch)
+                return Spectrum(name[0].upper() + name[1:], amplitudes, cycles.passes, damage)
         normal, shear = self.stress()
         name, signal = (
             ("Shear", shear) if np.ptp(shear) > np.ptp(normal) / 4 else ("Normal", normal)
@@ -99,10 +111,8 @@ class Response:
 
     def _cycles(self, signal: Floats) -> tuple[Floats, Floats]:
         """Amplitudes and their counts, with the repeats that a duty cycle does not write out."""
-        schedule = getattr(self.analysis.study.model.stress, "schedule", None)
-        stretches = [(0, len(signal), 1), *(() if schedule is None else schedule.repeats)]
         amplitudes, counts = [], []
-        for start, stop, passes in stretches:
+        for start, stop, passes in stretches_of(self.batch):
             part = signal[int(start) : int(stop)]
             first, second = rainflow(part, self.batch.gate)
             amplitudes.append(np.abs(part[first] - part[second]) / 2)

@@ -11,6 +11,7 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 
 from fepost.arrays import Floats
+from fepost.criteria.safety import SAFETY_CAP
 from fepost.errors import InputError
 from fepost.life import LIFE_CAP
 from fepost.wording import format_life
@@ -81,7 +82,7 @@ def _range(kind: str | None, values: Floats) -> tuple[float, float]:
     if kind is None:
         low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
         return low, high if high - low > 1e-9 * abs(low) else low + (abs(low) or 1)
-    known = known[(known > _SMALLEST) & (known < LIFE_CAP)]
+    known = known[(known > _SMALLEST) & (known < (LIFE_CAP if kind == "life" else SAFETY_CAP))]
     if not len(known):  # Nothing can fail, so all must come out cold.
         return {"life": (1e8, LIFE_CAP), "damage": (1e-12, 1e-8)}.get(kind, (1.0, 5.0))
     low, high, widest = float(known.min()), float(known.max()), _WIDEST_RATIO[kind]

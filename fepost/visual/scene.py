@@ -100,6 +100,13 @@ class Scene:
             return np.array([0.0, 0.0, 1.0])
         return normal if spread[0] <= 1e-12 * spread[2] else None
 
+    def ticks(self) -> dict[float, str]:
+        """The scale's labels, with a sign at an end that the values pass."""
+        ticks = self.scale.ticks()
+        ticks[0.0] = "≤ " * bool((self.values < self.scale.low).any()) + ticks[0.0]
+        ticks[1.0] = "≥ " * bool((self.values > self.scale.high).any()) + ticks[1.0]
+        return ticks
+
     def spot(self, rank: int) -> Spot:
         if not (isinstance(rank, int) and 1 <= rank <= len(self.spots)):
             raise InputError(f"spot = {rank!r}: give a number from 1 to {len(self.spots)}.")

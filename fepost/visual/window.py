@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pyvista
 
 from fepost.arrays import Floats
 from fepost.visual.camera import overview_axes
 from fepost.visual.captions import node_readout, setup
-from fepost.visual.figures import FAINT, INK
+from fepost.visual.figures import INK
 from fepost.visual.scale import NO_RESULT
 from fepost.visual.scene import FRACTION, Scene, Spot
 from fepost.visual.section import close_up
 from fepost.wording import verdict
 
 _KEYS = "Right-click: a node's numbers    1-9: cut through a hot spot    0: whole model    q: quit"
+_ASCII = str.maketrans({"≤": "<=", "≥": ">="})
 _LABEL = {"always_visible": True, "show_points": False, "shape_opacity": 0.9, "font_size": 14}
 
 
@@ -32,8 +31,9 @@ class Window:
         plotter.set_background("white")
         plotter.enable_parallel_projection()
         plotter.add_axes(color=INK)
-        self._write("verdict", f"{verdict(scene.record)}\n{setup(scene.record)}", "upper_left")
-        plotter.add_text(_KEYS, "lower_edge", font_size=7, color=FAINT)
+        self._write(
+            "verdict", f"{verdict(scene.record)}\n{setup(scene.record)}\n{_KEYS}", 0.01, 0.99
+        )
         spots = scene.labelled(spot)
         for each in spots:
             self._mark(each)
@@ -77,21 +77,25 @@ class Window:
     def describe(self, node: int) -> None:
         position = self.scene.points[node]
         text = node_readout(self.scene.grid.point_data, position.tolist(), node)
-        self._write("readout", f"\n\n\n{text}", "upper_right")
+        self._write("readout", text, 0.01, 0.88)
         ball = {"point_size": 11, "render_points_as_spheres": True, "reset_camera": False}
         self.plotter.add_points(position[None], color=INK, name="picked", pickable=False, **ball)
 
-    def _write(self, name: str, text: str, corner: Any) -> None:
+    def _write(self, name: str, text: str, across: float, up: float) -> None:
         # VTK would read what stands between two dollar signs as a formula, and bars as a table.
         plain = text.replace("$", r"\$").replace("|", r"\|")
-        self.plotter.add_text(plain, corner, font_size=9, color=INK, name=name, render=False)
+        place = {"position": (across, up), "viewport": True, "render": False}
+        actor = self.plotter.add_text(plain, font_size=8, color=INK, name=name, **place)
+        actor.prop.justification_vertical = "top"
+        actor.prop.background_color, actor.prop.background_opacity = "white", 0.88
 
     def _colour(self, skin: pyvista.PolyData) -> None:
         scale = self.scene.scale
         if self.plotter.scalar_bars:
             self.plotter.remove_scalar_bar()
-        bar = {"title": scale.title + "\n", "n_labels": 0, "color": INK, "label_font_size": 14}
-        bar |= {"title_font_size": 16, "position_x": 0.25, "position_y": 0.05, "width": 0.5}
+        bar = {"title": scale.title, "n_labels": 0, "color": INK, "label_font_size": 14}
+        bar |= {"title_font_size": 16, "position_x": 0.25, "position_y": 0.04, "width": 0.5}
+        bar |= {"fill": True, "background_color": "white"}
         self.plotter.add_mesh(
             skin,
             name="model",
@@ -99,12 +103,12 @@ class Window:
             cmap=scale.colours,
             clim=(0, 1),
             nan_color=NO_RESULT,
-            annotations=scale.ticks(),
+            annotations={at: text.translate(_ASCII) for at, text in self.scene.ticks().items()},
             scalar_bar_args=bar,
             smooth_shading=self.scene.has_faces,
             split_sharp_edges=True,
-            ambient=0.35,
-            diffuse=0.7,
+            ambient=0.55,
+            diffuse=0.55,
             point_size=9,
             reset_camera=False,
         )

@@ -86,7 +86,7 @@ def keep(name, source):
     found[name] = {array.GetName(): vtk_to_numpy(array).tolist() for array in arrays}
     found[name]["cells"] = [
         (grid.GetCellType(i), vtk_to_numpy(grid.GetCell(i).GetPoints().GetData()).tolist())
-        for i in range(min(grid.GetNumberOfCells(), 20))
+        for i in range(grid.GetNumberOfCells())[:20]
     ]
 """
     ending = "\nwith open('found.pickle', 'wb') as file: pickle.dump(found, file)\n"

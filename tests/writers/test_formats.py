@@ -156,14 +156,11 @@ def test_paraview_finds_the_same_cells_and_values_in_each_format(results, tmp_pa
         for model, result in results.items()
         for suffix in (".vtu", ".e", ".xdmf", ".hdf")
     }
+    del written["solids.xdmf"]  # From XDMF, ParaView 5.11 takes 24 nodes of a hexahedron's 27.
     for name, result in written.items():
         result.save(tmp_path / name)
-    script = f"""
-for name in {list(written)}:
-    path = {str(tmp_path)!r} + "/" + name
-    # The default reader of XDMF in ParaView 5.11 takes 24 nodes of a 27-node hexahedron.
-    keep(name, XDMFReader(FileNames=[path]) if name == "solids.xdmf" else OpenDataFile(path))
-"""
+    folder = f"{tmp_path}/"
+    script = f"for name in {list(written)}: keep(name, OpenDataFile({folder!r} + name))"
     found, _ = pvpython(script, tmp_path)
     assert {kind for kind, _ in found["solids.e"]["cells"]} == set(SOLIDS)
     for name, result in written.items():

@@ -1,144 +1,85 @@
-"""fepost's filter for ParaView. Load it from Tools > Manage Plugins.
+"""The code of the ParaView filter, which runs in ParaView's own Python.
 
-ParaView has its own Python, so the filter hands its input to the installed fepost, which runs as
-a child process. If fepost moves, write this file again with `fepost paraview-plugin`.
+That has no numba, so the filter hands its input to the installed fepost, as a child process.
 """
-# mypy: allow-subclassing-any, allow-untyped-decorators
 
 import os
 import shlex
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape, quoteattr
 
-from paraview.util.vtkAlgorithm import VTKPythonAlgorithmBase, smdomain, smproperty, smproxy
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkUnstructuredGrid
+from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader, vtkXMLUnstructuredGridWriter
-
-INSTALLATION: dict[str, Any] = {}
 
 
 class RefusedError(Exception):
     """Its text goes to ParaView's messages."""
 
 
-def setting(name: str, default: str | float, purpose: str, domain: str = "") -> Callable[..., None]:
-    """A property of the filter, whose value is kept in `settings` under its name."""
+class FatigueLife:
+    """The three passes of ParaView's pipeline. `algorithm` is its programmable filter."""
 
-    def assign(self: Any, value: Any) -> None:
-        self.settings[name] = value
-        self.Modified()
-
-    assign.__name__ = f"Set{name}"
-    kind = "StringVectorProperty" if isinstance(default, str) else "DoubleVectorProperty"
-    declare = smproperty.xml(
-        f'<{kind} name="{name}" command="Set{name}" number_of_elements="1" '
-        f"default_values={quoteattr(str(default))}>{domain}"
-        f"<Documentation>{escape(purpose)}</Documentation></{kind}>"
-    )
-    declared: Callable[..., None] = declare(assign)
-    return declared
-
-
-def one_of(choices: list[str]) -> str:
-    entries = "".join(f"<String value={quoteattr(choice)}/>" for choice in choices)
-    return f'<StringListDomain name="list">{entries}</StringListDomain>'
-
-
-@smproxy.filter(name="FatigueLife", label="Fatigue Life")
-@smproperty.input(name="Input")
-@smdomain.datatype(dataTypes=["vtkDataSet"], composite_data_supported=True)
-class FatigueLife(VTKPythonAlgorithmBase):
-    """Fatigue life from the stress and strain of all time steps, by fepost."""
-
-    SetMaterial = setting(
-        "Material", "", "A material of fepost's library.", one_of(["", *INSTALLATION["materials"]])
-    )
-    SetMaterialFile = setting(
-        "MaterialFile",
-        "",
-        "A material's TOML file, which replaces the library's material.",
-        '<FileListDomain name="files"/>',
-    )
-    SetMethod = setting("Method", "mmccm", "The criterion.", one_of(INSTALLATION["methods"]))
-    SetNotchRule = setting(
-        "NotchRule",
-        "auto",
-        "With auto: the point method if there is a critical distance, and else none.",
-        one_of(["auto", *INSTALLATION["notch rules"]]),
-    )
-    SetCriticalDistance = setting("CriticalDistance", 0.0, "L in mm. With 0, the material's.")
-    SetSteps = setting("Steps", "auto", "The steps that repeat: auto, all, or such as 17:32.")
-    SetOtherOptions = setting(
-        "OtherOptions", "", "More flags of `fepost run`, such as --stress-field S --units m-Pa."
-    )
-
-    def __init__(self) -> None:
-        super().__init__(inputType="vtkDataObject", outputType="vtkUnstructuredGrid")
-        self.settings: dict[str, Any] = {}
+    def __init__(self, installation: dict[str, Any]) -> None:
+        self.installation = installation
         self.times: list[float] = []
         self.series: Series | None = None
 
-    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
-        self.times = list(inputs[0].GetInformationObject(0).Get(Pipeline.TIME_STEPS()) or [])
-        self.series = None
+    def read_times(self, algorithm: Any) -> None:
+        self.times = list(algorithm.GetInputInformation().Get(Pipeline.TIME_STEPS()) or [])
         # Life does not vary in time, so playing the animation must not run the filter again.
-        outputs.GetInformationObject(0).Remove(Pipeline.TIME_STEPS())
-        outputs.GetInformationObject(0).Remove(Pipeline.TIME_RANGE())
-        return 1
+        algorithm.GetOutputInformation(0).Remove(Pipeline.TIME_STEPS())
+        algorithm.GetOutputInformation(0).Remove(Pipeline.TIME_RANGE())
 
-    def RequestUpdateExtent(self, request: Any, inputs: Any, outputs: Any) -> int:
+    def ask_for_step(self, algorithm: Any) -> None:
         if self.times:
             time = self.times[len(self.series.times) if self.series else 0]
-            inputs[0].GetInformationObject(0).Set(Pipeline.UPDATE_TIME_STEP(), time)
-        return 1
+            algorithm.GetInputInformation().Set(Pipeline.UPDATE_TIME_STEP(), time)
 
-    def RequestData(self, request: Any, inputs: Any, outputs: Any) -> int:
+    def take_step(self, algorithm: Any, request: Any, settings: dict[str, Any]) -> None:
         """Called once for each time step. The last call runs fepost."""
         series, self.series = self.series or Series(), None
         request.Remove(Pipeline.CONTINUE_EXECUTING())
         try:
-            if outputs.GetInformationObject(0).Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) > 1:
+            if algorithm.GetOutputInformation(0).Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) > 1:
                 raise RefusedError("the filter needs the whole model. Run pvserver without MPI.")
-            flags = self.flags()
+            flags = flags_of(settings)
             time = self.times[len(series.times)] if self.times else 0.0
-            series.add(time, as_one_grid(vtkDataObject.GetData(inputs[0])))
+            series.add(time, as_one_grid(algorithm.GetInputDataObject(0, 0)))
             if len(series.times) < len(self.times):
                 self.series = series
-                self.UpdateProgress(0.5 * len(series.times) / len(self.times))
                 request.Set(Pipeline.CONTINUE_EXECUTING(), 1)
             else:
-                vtkUnstructuredGrid.GetData(outputs).ShallowCopy(assess(series, flags))
+                life = assess(series, flags, self.installation)
+                algorithm.GetOutputDataObject(0).ShallowCopy(life)
         except (RefusedError, OSError) as error:
             vtkOutputWindow.GetInstance().DisplayErrorText(f"Fatigue Life: {error}\n")
         finally:
             if self.series is None:
                 series.scratch.cleanup()
-        return 1
 
-    def flags(self) -> list[str]:
-        settings = self.settings
-        material = settings.get("MaterialFile") or settings.get("Material")
-        if not material:
-            raise RefusedError("choose a Material or a Material File, and press Apply.")
-        flags = [f"--material={material}", f"--method={settings['Method']}"]
-        flags.append(f"--steps={settings['Steps'] or 'auto'}")
-        if settings["NotchRule"] != "auto":
-            flags.append(f"--notch={settings['NotchRule']}")
-        if settings["CriticalDistance"]:
-            flags.append(f"--critical-distance={settings['CriticalDistance']!r}")
-        words = shlex.shlex(settings.get("OtherOptions") or "", posix=True)
-        words.whitespace_split, words.escape, words.commenters = True, "", ""  # As paths need.
-        try:
-            return [*flags, *words]
-        except ValueError as error:
-            raise RefusedError(f"Other Options: {error}.") from None
+
+def flags_of(settings: dict[str, Any]) -> list[str]:
+    material = settings.get("MaterialFile") or settings["Material"]
+    if material == "(choose)":
+        raise RefusedError("choose a Material or a Material File, and press Apply.")
+    flags = [f"--material={material}", f"--method={settings['Method']}"]
+    flags.append(f"--steps={settings.get('Steps') or 'auto'}")
+    if settings["NotchRule"] != "auto":
+        flags.append(f"--notch={settings['NotchRule']}")
+    if settings["CriticalDistance"]:
+        flags.append(f"--critical-distance={settings['CriticalDistance']!r}")
+    words = shlex.shlex(settings.get("OtherOptions") or "", posix=True)
+    words.whitespace_split, words.escape, words.commenters = True, "", ""  # As paths need.
+    try:
+        return [*flags, *words]
+    except ValueError as error:
+        raise RefusedError(f"Other Options: {error}.") from None
 
 
 class Series:
@@ -209,12 +150,12 @@ def as_one_grid(data: Any) -> vtkUnstructuredGrid:
     return grid
 
 
-def assess(series: Series, flags: list[str]) -> vtkUnstructuredGrid:
-    python, output = INSTALLATION["python"], series.folder / "life.vtu"
+def assess(series: Series, flags: list[str], installation: dict[str, Any]) -> vtkUnstructuredGrid:
+    python, output = installation["python"], series.folder / "life.vtu"
     if not Path(python).exists():
         raise RefusedError(f"{python} is gone. Run `fepost paraview-plugin` again.")
     # ParaView points these variables at its own Python and libraries.
-    environment = {**os.environ, **INSTALLATION["environment"], "PYTHONUTF8": "1"}
+    environment = {**os.environ, **installation["environment"], "PYTHONUTF8": "1"}
     run = subprocess.run(
         [python, "-P", "-m", "fepost", "run", str(series.collection()), "-o", str(output), *flags],
         env={name: value for name, value in environment.items() if value is not None},
