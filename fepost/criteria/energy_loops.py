@@ -114,7 +114,9 @@ def _add_loop(
     row[_CYCLES] += times
     if stress_range < _LEAST_RANGE * loop.stress_max:
         row[_MEAN_DAMAGE] += times * damage
-    if energy >= row[_ENERGY]:
+    # Elastic loops that share a peak tie, and then the widest is reported.
+    wider = stress_range > row[_RANGE]
+    if energy > row[_ENERGY] * (1 + 1e-9) or (wider and energy >= row[_ENERGY] * (1 - 1e-9)):
         row[_ENERGY], row[_MAXIMUM], row[_RANGE] = energy, loop.stress_max, stress_range
         if loop.shear_max > 1.2 * loop.stress_max and loop.shear_max > 0.5 * stress_range:
             row[_UNSAFE] = 1
