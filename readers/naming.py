@@ -31,9 +31,9 @@ _PARTS: dict[Quantity, tuple[set[str], set[str]]] = {
     "elastic strain": ({"ee", "epel"}, {"elastic", "el"}),
 }
 _SOMETHING_ELSE = {
-    *("dev", "deviator", "deviatoric", "principal", "mises", "back", "backstress", "rate"),
+    *("dev", "deviator", "deviatoric", "principal", "mises", "back", "rate"),
     *("increment", "inc", "old", "older", "prev", "previous", "initial", "thermal", "eigen"),
-    *("eigenstrain", "error", "residual", "pk1", "first", "stressi", "tostraii", "imag"),
+    *("error", "residual", "pk1", "first", "stressi", "tostraii", "imag"),
     *("inelastic", "viscous", "volumetric", "swelling", "direction", "jacobian", "max", "min"),
 }
 _BETTER = {"mechanical", "mestrain", "me", "cauchy", "centroid"}
@@ -182,7 +182,8 @@ def _by_slot(found: Sequence[tuple[int, Column]]) -> tuple[tuple[Column, ...], .
 
 
 def _words(name: str) -> set[str]:
-    return {word.lower() for word in _WORD.findall(name)}
+    spaced = re.sub(r"(?i)(?<=[a-z]{3})(?=strain|stress)", " ", name)  # As in "plasticstrain".
+    return {word.lower() for word in _WORD.findall(spaced)}
 
 
 def _as_float_table(values: Floats) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -53,7 +52,8 @@ class _File:
 
         with opened(path) as file:
             root = file.get("VTKHDF")
-            if root is None or _text(root.attrs.get("Type")) != "UnstructuredGrid":
+            # Its Type attribute would tell too, but HDF5 can hang on a damaged string.
+            if root is None or "Types" not in root:
                 raise InputError(
                     f"{path}: this is no VTKHDF file of an unstructured grid. In ParaView, apply "
                     "Merge Blocks and save the result as .vtkhdf or .vtu."
@@ -121,10 +121,6 @@ class _File:
         with opened(self.path) as file:
             values = values_of(file, f"VTKHDF/{name}", (slice(start, start + rows),))
         return values.reshape(rows, int(np.prod(values.shape[1:])))
-
-
-def _text(attribute: Any) -> str:
-    return attribute.decode(errors="replace") if isinstance(attribute, bytes) else str(attribute)
 
 
 READER = VtkHdfReader()

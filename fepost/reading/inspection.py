@@ -45,7 +45,7 @@ class Inspection:
 
         study, cycle = _study(model, material, options)
         self.notes, units = study.notes, study.physics.units
-        known = "as stated" if model.units else "as the stress and strain suggest"
+        known = "as stated" if model.units else "as the values suggest"
         extent = " x ".join(f"{side:.4g}" for side in np.ptp(study.mesh.points, axis=0))
         self.findings["Units"] = [f"{units.name}, {known}"]
         if study.mesh.points.any():
@@ -81,9 +81,10 @@ def _study(model: Model, material: Material | None, options: Options) -> tuple[S
     except InputError as refusal:
         static = {"load_ratio": -1.0, "steps": "auto"}
         try:
-            return Study(model, material, options.model_copy(update=static)), f"none. {refusal}"
+            study = Study(model, material, options.model_copy(update=static))
         except InputError:
             raise refusal from None
+        return study, f"none. {refusal}\nTo find the rest, the last step was taken as reversed."
     return study, study.cycle.describe()
 
 

@@ -111,10 +111,9 @@ def units_by_stiffness(
         units = next(iter(possible + matching), _MPA)
 
     modulus = stiffness.modulus * (1 + metal.poisson)
-    finding = (
-        f"Stress over strain gives Young's modulus as about {modulus:.3g}, and that of "
-        f"{metal.name} is about {metal.modulus * (1 + metal.poisson):,.0f} MPa"
-    )
+    own = f"{metal.modulus * (1 + metal.poisson):,.0f}" if metal.known else "45,000 to 400,000"
+    shown = f"{float(f'{modulus:.3g}'):,g}"
+    finding = f"Stress over strain gives a Young's modulus of {shown}; {metal.name} has {own} MPa"
     other = next((each.name for each in matching if each is not units), None)
     advice = (
         f"The result seems to be in {other}: give `units = {other}`."

@@ -15,6 +15,8 @@ from ..vtk.pieces import Bytes, contents, count, damaged
 
 _NODES_OF_TYPE = {1: 8, 2: 6, 3: 4, 4: 20, 5: 15, 6: 10, 7: 3, 8: 6, 9: 4, 10: 8, 11: 2, 12: 3}
 _NODES_OF_TYPE |= {15: 5, 16: 13}
+_ZERO_ROW = re.compile(rb"\n -1 *\d+(?: *-?0\.0+E[-+]0+?){6}0?(?=\s*\n)")
+_NUMBER_BYTES = {2: 4, 3: 8}
 _FREQUENCY, _BUCKLING = b"2", b"4"
 
 
@@ -28,6 +30,16 @@ class ResultBlock:
     n_nodes: int
     width: int
     span: slice
+    number_bytes: int
+    """0 for text."""
+
+    def zero_rows(self, block: bytes) -> int:
+        """How many of the rows in the block's own bytes are all zero."""
+        if not self.number_bytes:
+            return len(_ZERO_ROW.findall(block))
+        row = np.dtype([("id", "<i4"), ("values", f"<f{self.number_bytes}", self.width)])
+        rows = np.frombuffer(block, row, offset=len(block) - self.n_nodes * row.itemsize)
+        return int(np.count_nonzero((rows["values"] == 0).all(axis=1)))
 
 
 @dataclass
@@ -88,12 +100,13 @@ class _Scanner:
         self._skip_rows(header, n_nodes, width)
         name, kind = title[5:13].decode(errors="replace").strip(), header[56:58].strip()
         modal = kind in (_FREQUENCY, _BUCKLING)
-        increment = header[12:24] + header[58:63]
-        return ResultBlock(name, time, increment, modal, n_nodes, width, slice(start, self.at))
+        increment, span = header[12:24] + header[58:63], slice(start, self.at)
+        number_bytes = _NUMBER_BYTES.get(_format(header), 0)
+        return ResultBlock(name, time, increment, modal, n_nodes, width, span, number_bytes)
 
     def _elements(self, header: bytes, n_cells: int) -> None:
         start, materials = self.at, self.layout.materials
-        if _format(header) < 2:
+        if _format(header) not in _NUMBER_BYTES:
             self._skip_rows(header, n_cells, 0)
             digits = 10 if _format(header) else 5
             pattern = rb"(?m)^ -1([ \d]{%d}\d).{10}([ \d]{4}\d)" % (digits - 1)
@@ -110,8 +123,8 @@ class _Scanner:
         self.at += 4 * at
 
     def _skip_rows(self, header: bytes, rows: int, width: int) -> None:
-        if (form := _format(header)) >= 2:
-            self.at += rows * (4 + width * (8 if form == 3 else 4))
+        if (form := _format(header)) in _NUMBER_BYTES:
+            self.at += rows * (4 + width * _NUMBER_BYTES[form])
             return
         end = self.buffer.find(b"\n -3", self.at - 1)
         self.at = end + 1 if end >= 0 else len(self.buffer)

@@ -86,7 +86,7 @@ def _steps(layouts: list[Layout], notes: Notes) -> list[Step]:
 def _mesh(layout: Layout) -> tuple[Mesh, Ints]:
     if layout.nodes is None:
         raise damaged(layout.path, "it has no block of nodes")
-    with _parsed(layout, layout.cells or slice(0, 0)) as file:
+    with _parsed(layout, _bytes(layout, layout.cells), "the mesh") as file:
         if file.diagnostics or (file.n_points, file.n_cells) != (layout.n_nodes, layout.n_cells):
             raise damaged(layout.path, "its nodes or elements are not those that it declares")
         mesh, node_ids = Mesh(np.array(file.points).reshape(-1, 3)), np.array(file.node_ids)
@@ -108,26 +108,35 @@ def _read(steps: list[Step], name: str, step: int) -> Floats:
     layout, blocks = steps[step]
     if name not in blocks:
         raise MissingFieldError(layout.path, name, step)
-    block = blocks[name]
-    with _parsed(layout, block.span, f"{name} of step {step + 1}") as file:
+    block, what = blocks[name], f"{name} of step {step + 1}"
+    data = _bytes(layout, block.span)
+    with _parsed(layout, data, what) as file:
         values: Floats = np.array(file.array(0, 0))
-    if values.shape != (layout.n_nodes, 6):
-        raise damaged(layout.path, f"{name} of step {step + 1} does not have six components")
-    if block.n_nodes < layout.n_nodes:
-        values[~values.any(axis=1)] = np.nan
+    if values.shape != (layout.n_nodes, 6) or block.width != 6:
+        raise damaged(layout.path, f"{what} does not have six components")
+    # The library gives zeros for a node that is left out, and for a line that it cannot parse.
+    zero, left_out = ~values.any(axis=1), layout.n_nodes - block.n_nodes
+    if (zero.any() or left_out) and zero.sum() != left_out + block.zero_rows(data):
+        raise damaged(layout.path, f"{what} has rows that are missing or malformed")
+    if left_out:
+        values[zero] = np.nan
     return values
 
 
+def _bytes(layout: Layout, span: slice | None) -> bytes:
+    if span is None:
+        return b""
+    with layout.path.open("rb") as file:
+        file.seek(span.start)
+        return file.read(span.stop - span.start)
+
+
 @contextmanager
-def _parsed(layout: Layout, span: slice, what: str = "the mesh") -> Iterator[Any]:
+def _parsed(layout: Layout, block: bytes, what: str) -> Iterator[Any]:
     """The nodes and one more block, as a file of their own."""
-    parts = []
-    with layout.path.open("rb") as stream:
-        for part in filter(None, (layout.nodes, span)):
-            stream.seek(part.start)
-            parts.append(stream.read(part.stop - part.start))
+    parts = [b"    1C\n", _bytes(layout, layout.nodes), block, b" 9999\n"]
     try:
-        with NativeFile.from_bytes(b"".join([b"    1C\n", *parts, b" 9999\n"])) as file:
+        with NativeFile.from_bytes(b"".join(parts)) as file:
             yield file
     except (FRDError, IndexError):
         raise damaged(layout.path, f"{what} cannot be parsed") from None

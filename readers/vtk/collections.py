@@ -3,6 +3,7 @@
 import json
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -20,24 +21,29 @@ class Step(NamedTuple):
     """The files that only name others."""
 
 
-def steps_of(path: Path) -> list[Step]:
-    suffix = path.suffix.lower()
-    if suffix not in (".pvd", ".series"):
+def steps_of(path: Path, same_body: Callable[[Path, Path], bool]) -> list[Step]:
+    """`same_body` tells two steps that a collection lists at one time from two parts."""
+    if path.suffix.lower() not in (".pvd", ".series"):
         return [_step(None, [path])]
-    by_time: dict[float, list[tuple[str, Path]]] = defaultdict(list)
-    for index, (time, part, name) in enumerate(_entries(path)):
-        by_time[time_of(index if time is None else time, path)].append((part, named(name, path)))
-    if not by_time:
+    entries = [
+        (time_of(index if time is None else time, path), named(name, path))
+        for index, (time, name) in enumerate(_entries(path))
+    ]
+    if not entries:
         raise InputError(f"{path}: this lists no step. Check that the solver wrote results.")
-    if len({len(entries) for entries in by_time.values()}) > 1:
-        # A new load step often starts at the time at which the last one ended.
-        if all(len({part for part, _ in entries}) == 1 for entries in by_time.values()):
-            return [_step(t, [file]) for t in sorted(by_time) for _, file in by_time[t]]
+    by_time: dict[float, list[Path]] = defaultdict(list)
+    for time, file in entries:
+        by_time[time].append(file)
+    together = max(by_time.values(), key=len)
+    if len(together) > 1 and same_body(*(_step(0, [file]).files[0][0] for file in together[:2])):
+        # A load step may start at the time at which the last one ended, or again at zero.
+        return [_step(time, [file]) for time, file in entries]
+    if any(len(files) != len(together) for files in by_time.values()):
         raise InputError(
             f"{path}: its times do not all list the same number of parts. Add the missing "
             "files, or remove the incomplete steps."
         )
-    return [_step(time, [file for _, file in by_time[time]]) for time in sorted(by_time)]
+    return [_step(time, by_time[time]) for time in sorted(by_time)]
 
 
 def parse_xml(path: Path) -> ElementTree.Element:
@@ -59,14 +65,11 @@ def named(name: str | None, index: Path) -> Path:
     raise InputError(f"{index}: it names {path}, which is missing. Put that file back.")
 
 
-def _entries(path: Path) -> list[tuple[object, str, str | None]]:
+def _entries(path: Path) -> list[tuple[object, str | None]]:
     if path.suffix.lower() == ".pvd":
-        found = parse_xml(path).iter("DataSet")
-        return [
-            (entry.get("timestep"), entry.get("part", ""), entry.get("file")) for entry in found
-        ]
+        return [(e.get("timestep"), e.get("file")) for e in parse_xml(path).iter("DataSet")]
     try:
-        return [(e.get("time"), "", str(e["name"])) for e in json.loads(path.read_bytes())["files"]]
+        return [(e.get("time"), str(e["name"])) for e in json.loads(path.read_bytes())["files"]]
     except (ValueError, KeyError, TypeError, AttributeError):
         raise damaged(path, "it is not a JSON list of files") from None
 

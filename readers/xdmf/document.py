@@ -1,4 +1,4 @@
-"""An XDMF file's references and data items. pyvista's reader crashes on some, and meshio's exits."""
+"""An XDMF file's references and data items. pyvista and meshio fail on real solvers' ones."""
 
 import math
 import re
@@ -14,7 +14,6 @@ from ..vtk.collections import named, parse_xml
 from ..vtk.hdf5 import opened, values_of
 from ..vtk.pieces import Numbers, count, damaged, from_text
 
-_INCLUDE = "{http://www.w3.org/2001/XInclude}include"
 _IN_HDF5 = re.compile(r"(.+?):(?![\\])(?!/[^:]*:/)([^|]+)(?:\|(.*))?", re.S)
 """file.h5:/dataset|start:stride:count:shape, where the file may begin with a drive."""
 
@@ -35,7 +34,7 @@ class Document:
         """With those that are included or referred to."""
         found = []
         for child in parent:
-            found += self._include(child) if child.tag == _INCLUDE else [child]
+            found += self._include(child) if child.tag.endswith("XInclude}include") else [child]
         return [self._referred(child) for child in found if child.tag == tag]
 
     def items(self, parent: Element) -> list[Element]:
