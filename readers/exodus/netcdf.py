@@ -23,6 +23,11 @@ MAX_OPEN_FILES = 64
 MAX_COMPRESSION = 1100
 """A little more than the most that deflate can achieve."""
 
+_OPENING = """
+import netCDF4
+with netCDF4.Dataset(path) as file:
+    file.__dict__, [(variable.__dict__, variable.shape) for variable in file.variables.values()]
+"""
 _LIBRARY = threading.RLock()  # netCDF is not safe for threads.
 _FAILURES = (OSError, RuntimeError, LookupError, ValueError, TypeError, AttributeError, Warning)
 
@@ -42,7 +47,7 @@ class Files:
                     f"{path}: this is no Exodus II file, or a damaged one: it {cause}. "
                     "Copy it again, and unpack it if it is compressed."
                 )
-        try_opening([path for path, mark in marks.items() if mark == HDF5_MARK])
+        try_opening([path for path, mark in marks.items() if mark == HDF5_MARK], _OPENING)
         self._open: dict[Path, Any] = {}
         weakref.finalize(self, _close, self._open)
 

@@ -105,6 +105,10 @@ class _Finder:
             if gaps:
                 lacking.append((tensor, ", ".join(gaps)))
                 continue
+            option = "stress_order" if tensor.quantity == "stress" else "strain_order"
+            if tensor.needs_order and getattr(self.options, option) is None:
+                lacking.append((tensor, f"names for its six components (give `{option}`)"))
+                continue
             if any(field.name == tensor.name for field in fields):
                 tensor = replace(tensor, name=f"{tensor.name} (element)")
             for each in (tensor, *self._points_asked_for(tensor)):

@@ -11,28 +11,26 @@ import psutil
 
 from fepost.errors import InputError
 
-CPU_SECONDS = 5.0
+CPU_SECONDS = 3.0
 """Allowed for a trial, and as much again for each 10 files and each 100 MB."""
 
 # Errors that Python can catch are left for the real reading to report.
 _SCRIPT = """
-import contextlib, json, sys, netCDF4
+import contextlib, json, sys
 for index, path in enumerate(json.loads(sys.stdin.read())):
     print(index, flush=True)
-    with contextlib.suppress(Exception), netCDF4.Dataset(path) as file:
-        for holder in (file, *file.variables.values()):
-            holder.__dict__
-        for variable in file.variables.values():
-            variable.shape
+    with contextlib.suppress(Exception):
+        exec(sys.argv[1])
 """
 
 
-def try_opening(paths: Sequence[Path]) -> None:
+def try_opening(paths: Sequence[Path], opening: str) -> None:
+    """`opening` is Python code that reads the structure of the file `path`."""
     if not paths:
         return
     allowed = CPU_SECONDS * (1 + len(paths) / 10 + sum(p.stat().st_size for p in paths) / 1e8)
     names: str | None = json.dumps([str(path.absolute()) for path in paths])
-    command, pipe = [sys.executable, "-P", "-c", _SCRIPT], subprocess.PIPE
+    command, pipe = [sys.executable, "-P", "-c", _SCRIPT, opening], subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True) as child:
         try:
             while True:

@@ -50,6 +50,8 @@ class Tensor:
     """By integration point, counted from 1, or WHOLE."""
     is_numbered: bool = False
     """A matrix whose entries are taken to come row by row."""
+    needs_order: bool = False
+    """Six numbered components, here in the file's order. Only the user can name them."""
 
     def add(self, point: int, axes: str, variable: str) -> None:
         if split := split_component(axes):
@@ -114,6 +116,11 @@ def _from_numbers(name: str, variables: dict[tuple[str, str], str], flat: bool) 
             for (i, j), variable in numbers.items():
                 point, entry = divmod((j - 1) * n_first + i - 1, size**2)
                 tensor.add(WHOLE if len(numbers) == size**2 else point + 1, axes[entry], variable)
+            yield tensor
+        elif n_first == 6 and not flat:
+            tensor = Tensor(name, needs_order=True)
+            for (i, j), variable in numbers.items():
+                tensor.add(WHOLE if n_second == 1 else j, COMPONENTS[i - 1], variable)
             yield tensor
     elif all(len(i) == 2 for i, _ in variables):
         # S11 to S33, or MOOSE's stress_00 to stress_22.

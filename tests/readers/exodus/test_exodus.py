@@ -120,6 +120,14 @@ def test_index_pairs(write, indices):
     np.testing.assert_array_equal(history(opened(path)), random(12))
 
 
+def test_six_numbered_components_need_their_order(write):
+    path = write(tensor_variables("stress_{}", random(12), range(1, 7)))
+    with pytest.raises(fepost.InputError, match="give `stress_order`"):
+        fepost.read(path)
+    model = fepost.read(path, stress_order="xx,yy,zz,yz,xz,xy")
+    np.testing.assert_array_equal(model.stress[:], random(12)[..., [0, 1, 2, 5, 3, 4]])
+
+
 def test_absent_shear_is_not_read_as_zero(write):
     with pytest.raises(fepost.InputError, match="stress without xy, yz, xz"):
         fepost.read(write(tensor_variables("stress_{}", random(12), COMPONENTS[:3])))

@@ -82,12 +82,19 @@ def test_an_oversized_hdf5_header_takes_no_memory(tmp_path, zlib):
     assert peak < 2**26
 
 
-@pytest.mark.parametrize("failure", ["import os; os._exit(139)", "while True: pass"])
-def test_a_crash_or_hang_of_hdf5_is_a_message(tmp_path, monkeypatch, failure):
-    monkeypatch.setattr(trial, "_SCRIPT", f"print(0, flush=True)\n{failure}")
-    monkeypatch.setattr(trial, "CPU_SECONDS", 0.2)
-    with pytest.raises(fepost.InputError, match=r"a\.e: the file is damaged"):
-        fepost.read(cube(tmp_path, "NETCDF4"))
+def test_a_heap_on_which_hdf5_loops_for_ever(tmp_path, monkeypatch):
+    monkeypatch.setattr(trial, "CPU_SECONDS", 1.5)
+    data = bytearray(cube(tmp_path, "NETCDF4").read_bytes())
+    heap = data.index(b"GCOL")
+    data[heap + 16 : heap + 200] = bytes(184)
+    with pytest.raises(fepost.InputError, match=r"0\.e: the file is .*damaged"):
+        fepost.read(saved(tmp_path, 0, data))
+
+
+def test_a_crash_in_the_trial_names_its_file(tmp_path):
+    paths = [saved(tmp_path, number, b"") for number in range(3)]
+    with pytest.raises(fepost.InputError, match=r"1\.e: the file is damaged"):
+        trial.try_opening(paths, "import os; index and os._exit(139)")
 
 
 def test_a_node_outside_the_mesh(tmp_path):
