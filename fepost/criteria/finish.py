@@ -1,4 +1,4 @@
-"""Surface finish: it lowers the strength at the fatigue limit by a factor, and not at one reversal."""
+"""Surface finish: a factor on the strength at the fatigue limit, and none at one reversal."""
 
 import math
 from dataclasses import dataclass

@@ -99,10 +99,10 @@ def shear_life_curve(material: Material, notes: Notes) -> Curve | None:
 
 
 def warn_if_insensitive(alpha: float, method: str, material: Material, notes: Notes) -> None:
-    """`alpha` is the weight of a normal or hydrostatic stress, which a calibration may get wrong."""
+    """`alpha` is the calibrated weight of the normal or hydrostatic stress."""
     if alpha < 1e-6:
         notes.warn(
             f"The torsion limit of '{material.name}' is too low beside its tension limit for "
-            f"{method}: a tensile mean stress does no harm (its weight is {round(alpha, 3) + 0:g}). "
-            "Give measured limits, or use another method."
+            f"{method}: a tensile mean stress does no harm, or even helps. Give measured limits, "
+            "or use another method."
         )

@@ -67,7 +67,7 @@ class GreatestDamage(CycleCriterion):
         return candidates.greatest(self.rule)[0]
 
     def worst_cycle(self, cycle: Cycles, batch: Batch) -> Cycles:
-        """One that no cycle on any plane outdoes, given the steps as one on their critical plane."""
+        """A bound on every plane's cycles, from the steps as one cycle on their critical plane."""
         return cycle
 
     def assess(self, batch: Batch) -> Assessed:

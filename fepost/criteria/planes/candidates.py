@@ -18,8 +18,8 @@ from fepost.criteria.planes.shortcuts import common_deviators
 from fepost.tensors import MULTIPLICITY, from_matrix, to_matrix
 
 _SEARCH = Effort(256, 1 / 32, 1e-4)
-_COUNTED_SEARCH = Effort(24, 1 / 32, 5e-3)
-_CLIMB = Effort(0, 1 / 16, 1e-5)
+_COUNTED_SEARCH = Effort(16, 1 / 32, 5e-3)
+_CLIMB = Effort(0, 1 / 64, 1e-5)
 _COUNTED_CLIMB = Effort(0, 1 / 16, 5e-4)
 _STAY = Effort(0, 0.0, 1.0)
 _TIED = 0.999

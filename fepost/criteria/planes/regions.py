@@ -36,8 +36,9 @@ def region(kind: int, with_direction: bool) -> Region:
     spans[1:] = {ALL: [_SPACING, _SPACING, 0], ONE_PLANE: [0, 0, 0]}.get(kind, [0, 0, _SPACING])
     angles = np.pi * np.arange(_TWISTS if twists else 1) / _TWISTS
     starts = [frames_at(polar, azimuth, angles) for polar, azimuth in _normals(kind)]
-    # Parts overlap a little, since squares do not tile a sphere.
-    splits, neighbours = _moves(spans, (-0.27, 0.27)), _moves(spans, (-1, 0, 1))
+    # A frame's own axes may be at 45 degrees to the grid's, so its parts must reach the corners.
+    splits = _moves(spans * [0.27, 0.36, 0.36, 0.26], (-1, 1))
+    neighbours = _moves(spans, (-1, 0, 1))
     return Region(np.vstack(starts), splits, neighbours[neighbours.any(axis=1)], _SPACING)
 
 

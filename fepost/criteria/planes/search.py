@@ -37,9 +37,9 @@ from fepost.criteria.variance.frames import (
     turned,
 )
 
-_CURVATURE = 1.0
+_CURVATURE = 2.8
 """The margin, over the parameter's size and the cell's squared width."""
-_TOLERANCE = 3e-4
+_TOLERANCE = 8e-4
 _SMALLEST_SCALE = 1 / 100
 _MOST_MOVES = 200
 
