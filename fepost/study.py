@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fepost.arrays import Fields, Floats
+from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Evaluator
 from fepost.engine import chunks
 from fepost.engine.gather import Sampling
@@ -15,8 +16,9 @@ from fepost.loading.cycle import choose_cycle, steps_to_read
 from fepost.loading.superposition import apply_loads
 from fepost.materials.material import Material
 from fepost.model import Model
+from fepost.notes import Notes
 from fepost.options import Options
-from fepost.reading.physics import check_physics
+from fepost.reading.physics import Physics, check_physics
 from fepost.regions import nodes_kept
 
 if TYPE_CHECKING:
@@ -39,9 +41,9 @@ class Study:
         times = None if model.times is None else model.times[steps.start : steps.stop]
         units = model.units if options.units == "auto" else options.units
 
-        self.physics = check_physics(sample.stress, strain, material, units, self.notes)
+        self.physics = _physics(sample.extremes(), material, units, self.notes)
         self.cycle = choose_cycle(sample.stress, strain, times, steps, options, self.notes)
-        self.histories = histories.over(self.cycle, options.gate, self.physics.units.mpa)
+        self.histories = histories.over(self.cycle, options.gate, self.physics)
         self.mesh = model.mesh.scaled(self.physics.units.mm)
         self.geometry = model.geometry if options.geometry == "auto" else options.geometry
 
@@ -68,3 +70,8 @@ class Study:
         """Run any function of a batch on the sampled points, on the engine."""
         task = chunks.Task(self.histories, evaluator)
         return chunks.evaluate(task, sampling, normals, self.options, description)
+
+
+def _physics(sample: Batch, material: Material | None, units: str | None, notes: Notes) -> Physics:
+    strain = None if sample.strain_rows is None else sample.strain
+    return check_physics(sample.stress, strain, material, units, notes)

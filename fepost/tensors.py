@@ -45,3 +45,8 @@ def elastic_strain(stress: Floats, modulus: float, poisson: float) -> Floats:
     """Hooke's law."""
     pressure_term = 3 * poisson * hydrostatic(stress)[..., None] * IDENTITY
     return ((1 + poisson) * stress - pressure_term) / modulus
+
+
+def pointing_forward(vectors: Floats) -> Floats:
+    """A normal has no sign. For (point, 3), one is chosen so that neighbours' arrows agree."""
+    return np.asarray(vectors * np.where(vectors @ [0.9, 0.4, 0.17] < 0, -1.0, 1.0)[:, None])

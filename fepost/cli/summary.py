@@ -28,8 +28,10 @@ def print_summary(record: Mapping[str, Any], written: Sequence[Path]) -> None:
         )
     out.print(_hot_spot_table(record))
     if (crack := record["hot_spots"][0]["initiation"]) and crack["growth_direction"]:
+        twins = " or ".join(str(twin["node_id"]) for twin in crack["twins"])
         out.print(
-            f"The crack of #1 starts at node {crack['node_id']}, opens along "
+            f"The crack of #1 starts at node {crack['node_id']}"
+            f"{f' (or as readily at {twins})' if twins else ''}, opens along "
             f"{format_vector(crack['crack_normal'], 2)} and first grows along "
             f"{format_vector(crack['growth_direction'], 2)}."
         )

@@ -9,6 +9,8 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints, Mask
 
+_EXTREME_SAMPLES = 256
+
 
 @dataclass(frozen=True, eq=False)
 class Batch:
@@ -53,6 +55,16 @@ class Batch:
 
     def _steps(self, rows: Floats) -> Floats:
         return rows if self.loads is None else self.loads @ rows
+
+    def extremes(self) -> Batch:
+        """Of many samples of load channels, only the outliers. Else the batch itself."""
+        if self.loads is None or len(self.loads) <= _EXTREME_SAMPLES:
+            return self
+        centred = self.loads - self.weights @ self.loads
+        whitened = centred @ np.linalg.pinv(centred.T @ centred, hermitian=True)
+        distance = np.einsum("sc,sc->s", whitened, centred)
+        outliers = np.sort(np.argpartition(distance, -_EXTREME_SAMPLES)[-_EXTREME_SAMPLES:])
+        return replace(self, loads=self.loads[outliers], weights=self.weights[outliers])
 
     def with_steps(self, stress: Floats, strain: Floats | None) -> Batch:
         """The same points with other histories, given step by step."""

@@ -15,7 +15,12 @@ from fepost.arrays import Fields, Floats
 from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Criterion
 from fepost.criteria.curves import Curve
-from fepost.criteria.material_curves import shear_strain_curve, strain_curve
+from fepost.criteria.material_curves import (
+    elastic_keys,
+    poisson_ratio,
+    shear_strain_curve,
+    strain_curve,
+)
 from fepost.criteria.modified_curve import (
     ModifiedCurves,
     breakdown,
@@ -33,11 +38,10 @@ from fepost.materials.material import Material
 from fepost.notes import Notes
 from fepost.options import Options
 from fepost.status import Status
-from fepost.tensors import MULTIPLICITY, from_matrix
+from fepost.tensors import MULTIPLICITY, from_matrix, pointing_forward
 
 _PLASTIC_POISSON = 0.5
 _MUCH_GREATER_RANGE = 1.4
-_EXTREME_SAMPLES = 256
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ class Mmccm(Criterion):
             fields, largest = {"damage": damage}, gamma_a
 
         rival = planes[:, ties.RIVAL_SHARE].copy(), planes[:, ties.RIVAL_RHO].copy()
-        overload = passes_range(_extreme_strains(batch), _MUCH_GREATER_RANGE * 2 * largest)
+        overload = passes_range(batch.extremes().strain, _MUCH_GREATER_RANGE * 2 * largest)
         status = (
             Status.RHO_CAPPED.value * (rho > self.curves.rho_lim)
             + Status.RIVAL_PLANE.value * rival_halves_life(largest, rho, *rival, self.curves)
@@ -97,8 +101,8 @@ class Mmccm(Criterion):
         )
         return fields | {
             "parameter": gamma_a,
-            "plane_normal": _pointing_forward(normal),
-            "shear_direction": _pointing_forward(direction),
+            "plane_normal": pointing_forward(normal),
+            "shear_direction": pointing_forward(direction),
             "gamma_a": gamma_a,
             "tau_a": planes[:, ties.TAU_A],
             "sigma_n_max": planes[:, ties.SIGMA_N_MAX],
@@ -136,9 +140,8 @@ class Mmccm(Criterion):
 
 def modified_curves(material: Material, notes: Notes) -> ModifiedCurves:
     """Equation 10's two calibration curves, and the cap on rho."""
-    elastic_constant = "nu" if material.nu is not None or material.G is None else "G"
-    modulus, given, _ = material.require("E", elastic_constant, "strain_life", purpose="mmccm")
-    poisson = given if elastic_constant == "nu" else modulus / (2 * given) - 1
+    material.require(*elastic_keys(material), "strain_life", purpose="mmccm")
+    poisson = poisson_ratio(material, "mmccm")
     torsion, axial = shear_strain_curve(material, "mmccm", notes), strain_curve(material, "mmccm")
     tension = axial._replace(
         elastic=(1 + poisson) * axial.elastic, plastic=(1 + _PLASTIC_POISSON) * axial.plastic
@@ -160,20 +163,3 @@ def _resolved_variance(covariance: Floats, resolving: Floats) -> Floats:
     xx, yy, zz, *shears = resolving.T
     on_axes = np.array([xx - yy, (xx + yy - 2 * zz) / np.sqrt(3), *shears]).T / np.sqrt(2)
     return np.maximum(np.einsum("pi,pij,pj->p", on_axes, covariance[:, :5, :5], on_axes), 0)
-
-
-def _extreme_strains(batch: Batch) -> Floats:
-    """The steps at which an overload could be: with load channels, only their outliers."""
-    if batch.loads is None or len(batch.loads) <= _EXTREME_SAMPLES:
-        return batch.strain
-    assert batch.strain_rows is not None
-    centred = batch.loads - batch.weights @ batch.loads
-    whitened = centred @ np.linalg.pinv(centred.T @ centred, hermitian=True)
-    distance = np.einsum("sc,sc->s", whitened, centred)
-    outliers = np.argpartition(distance, -_EXTREME_SAMPLES)[-_EXTREME_SAMPLES:]
-    return batch.loads[np.sort(outliers)] @ batch.strain_rows
-
-
-def _pointing_forward(vectors: Floats) -> Floats:
-    """A normal has no sign. One is chosen so that neighbouring nodes' arrows agree."""
-    return np.asarray(vectors * np.where(vectors @ [0.9, 0.4, 0.17] < 0, -1.0, 1.0)[:, None])

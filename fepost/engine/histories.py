@@ -16,6 +16,7 @@ from fepost.histories import SuperposedHistory
 from fepost.loading.cycle import Cycle
 from fepost.model import Model
 from fepost.options.running import RunOptions
+from fepost.reading.physics import Physics
 
 _MOST_STRAINED, _SPREAD = 48, 160
 _SAMPLED_VALUES = 500_000
@@ -35,7 +36,8 @@ class Histories:
     weights: Floats
     variable: bool = False
     gate: float = 0.0
-    to_mpa: float = 1.0
+    physics: Physics | None = None
+    """None until it is settled. Batches are then as the file has them."""
 
     @classmethod
     def read(cls, model: Model, steps: range, options: RunOptions) -> Histories:
@@ -49,7 +51,7 @@ class Histories:
         weights = np.full(len(steps), 1 / len(steps))
         return cls(stress, next(iter(strain), None), steps, range(len(rows)), loads, weights)
 
-    def over(self, cycle: Cycle, gate: float, to_mpa: float) -> Histories:
+    def over(self, cycle: Cycle, gate: float, physics: Physics) -> Histories:
         """Narrowed to the steps that repeat, and converted to MPa."""
         kept = slice(cycle.steps.start - self.steps.start, cycle.steps.stop - self.steps.start)
         return replace(
@@ -60,13 +62,16 @@ class Histories:
             weights=cycle.weights,
             variable=cycle.variable,
             gate=gate,
-            to_mpa=to_mpa,
+            physics=physics,
         )
 
     def batch(self, sampling: Sampling, normals: Floats | None = None) -> Batch:
         """The sampled points' histories, which may yet hold NaN."""
-        stress = gather(self.stress.array(), self.rows, sampling, self.to_mpa)
+        to_mpa = 1.0 if self.physics is None else self.physics.units.mpa
+        stress = gather(self.stress.array(), self.rows, sampling, to_mpa)
         strain = self.strain and gather(self.strain.array(), self.rows, sampling, 1.0)
+        if self.physics is not None and self.physics.mending:
+            self.physics.mending.apply(stress, strain)
         return Batch(stress, strain, self.weights, self.variable, self.gate, self.loads, normals)
 
     def sample(self, among: Mask) -> Batch:
@@ -88,7 +93,7 @@ class Histories:
         top = candidates[np.argpartition(-excursion[candidates], most - 1)[:most]]
         top = top[np.lexsort((top, -excursion[top]))]
         spread = np.setdiff1d(candidates[:: max(1, len(candidates) // _SPREAD)], top)
-        return np.concatenate([top, spread])[: max(8, _SAMPLED_VALUES // len(self.steps))]
+        return np.concatenate([top, spread])[: max(2, _SAMPLED_VALUES // len(self.steps))]
 
     def _excursions(self) -> Floats:
         """For each node, a measure of how far its strain (or else stress) moves."""

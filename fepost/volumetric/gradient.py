@@ -12,6 +12,8 @@ SEARCH_DEPTHS = np.concatenate([[0.0], np.cumsum(1.07 ** np.arange(55) / 3)])
 _WINDOW = 11
 _LEAST_SHARE = 0.25
 """The search ends where the field is under this share of its peak, as it is near a neutral axis."""
+_MOST_RISE = 1.3
+"""Yielding may lift the peak under a root this much. A higher one belongs to another notch."""
 _PROMINENCE = 1.05
 """A steepest point must beat the surface by this factor, or it is taken for the mesh's noise."""
 
@@ -54,7 +56,8 @@ def steepest_depths(values: Floats, relative_to_local: bool) -> Floats:
         chi = chi / np.where(values > 0, values, np.nan)
     peak = np.fmax.accumulate(values, axis=1)
     rises_again = (chi > 0) & (_PROMINENCE * values < peak)
-    ended = np.isnan(chi) | (values < _LEAST_SHARE * peak) | rises_again
+    ended = np.isnan(chi) | (peak > _MOST_RISE * values[:, :1])
+    ended |= (values < _LEAST_SHARE * peak) | rises_again
     chi = np.where(np.logical_or.accumulate(ended, axis=1), np.nan, chi)
 
     before, here, after = chi[:, :-2], chi[:, 1:-1], chi[:, 2:]

@@ -1,7 +1,7 @@
 """The mean over V*, the connected volume round a peak that is above a threshold.
 
-Raising the load is lowering the threshold on the field as it stands. So the safety factor is found
-by letting a level fall from each peak, until the mean above it is limit / threshold times the level.
+Raising the load is lowering the threshold on the field as it stands. So a level falls from each
+peak until the mean above it is limit / threshold times the level, and that gives the safety factor.
 """
 
 from typing import NamedTuple
