@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost.arrays import Floats
+from fepost.arrays import Floats, Ints
 from fepost.errors import InputError
 from fepost.mesh.body import Body
 from fepost.mesh.boundary import Boundary, unit
@@ -28,6 +28,7 @@ class KindFinder:
     locator: Locator
     snapshots: Snapshots
     cuts: Sequence[Cut]
+    free_nodes: Ints
     axisymmetric: bool
 
     @property
@@ -99,7 +100,10 @@ class KindFinder:
                 yield unit(in_plane)
 
     def _misfit(self, cut: Cut, kind: str, image: Image) -> float:
-        nodes = cut.nodes[:: max(1, len(cut.nodes) // _SAMPLED_NODES)]
+        # A notch's root is extrapolated from one side, and so is not quite symmetric.
+        nodes = np.setdiff1d(cut.nodes, self.free_nodes, assume_unique=True)
+        nodes = nodes if len(nodes) > 2 else cut.nodes
+        nodes = nodes[:: max(1, len(nodes) // _SAMPLED_NODES)]
         stress = imaged = self.snapshots.at_nodes(nodes)
         if kind in ("cyclic", "half-turn"):
             weights, found = self.locator.interpolation(image.of(self.body.points[nodes]))
@@ -107,8 +111,10 @@ class KindFinder:
             if found.mean() < 0.8:
                 return np.inf
             stress, imaged = stress[found], self.snapshots.at(weights)[found]
-        jump = squared_size(stress - imaged @ image.transform.T).sum()
-        return float(np.sqrt(jump / (squared_size(stress).sum() or 1.0)) / 2)
+        jumps, sizes = squared_size(stress - imaged @ image.transform.T), squared_size(stress)
+        # Round a singular root the error spreads further, so the worst tenth is left out.
+        kept = np.argsort(jumps)[: len(jumps) - len(jumps) // 10]
+        return float(np.sqrt(jumps[kept].sum() / (sizes[kept].sum() or 1.0)) / 2)
 
 
 def _rotation_onto(cut: Cut, twin: Cut) -> Image:

@@ -66,7 +66,7 @@ class CutSearch:
                 offset = float(cut.normal @ cut.origin)
                 faces |= self._open & self._on_plane(cut.normal, offset, self._tolerance)
                 self._take(self._cut(faces), faces)
-            elif patch.throughout:
+            elif patch.plainly_loaded:
                 self._take(cut, faces)
 
     def _cut(self, own: Mask) -> Cut:
@@ -75,6 +75,8 @@ class CutSearch:
         normal = unit((areas * np.sign(normals @ normals[areas.argmax()])) @ normals)
         normal = unit(np.where(np.abs(normal) < 1e-6, 0.0, normal))
         origin = areas @ faces.centre[own] / areas.sum()
+        rounding = 1e-6 * self._boundary.body.size
+        origin = np.where(np.abs(origin) < rounding, 0.0, origin)
         bounds_model = bool(((self._rim - origin) @ normal).max() < 2 * self._tolerance)
         nodes, mm = self._boundary.nodes_of(own), self._study.physics.units.mm
         return Cut(origin, normal, nodes, float(areas.sum()), bounds_model, mm=mm)

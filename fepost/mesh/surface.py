@@ -74,7 +74,9 @@ class FreeSurface:
         if not self._stated_kinds:
             return []
         found = list(self._stated_kinds)
-        finder = KindFinder(self._boundary, self.locator, self._snapshots, found, self.axisymmetric)
+        finder = KindFinder(
+            self._boundary, self.locator, self._snapshots, found, self.nodes, self.axisymmetric
+        )
         return [finder.settled(cut, kind, self._notes) for cut, kind in self._stated_kinds.items()]
 
     @cached_property

@@ -1,7 +1,9 @@
 """Finds the flat patches of the boundary that carry traction.
 
-Nodal stresses are extrapolated, so a free face shows some traction too. The thresholds here are
-ratios of traction to stress that lie above that error.
+Nodal stresses are extrapolated, so a free face shows traction too: a third of the stress on coarse
+linear tetrahedra, and more beside a clamp or a sharp root. That error fades or changes within the
+first cell and is as much shear as pressure, and the thresholds here rest on that. They were set
+on CalculiX solutions of plates, bars, V-notches and brackets.
 """
 
 from __future__ import annotations
@@ -16,23 +18,43 @@ from fepost.mesh.boundary import Boundary, sums, unit
 from fepost.mesh.snapshots import Snapshots, squared_size
 
 _COPLANAR = np.cos(np.radians(1.0))
+_UNCURVED = np.cos(np.radians(0.6))
 _SHARP = np.cos(np.radians(40.0))
-_MOST_PATCHES = 64
+_MOST_PATCHES = 500
+_MANY_FACES = 12
 
 _NEGLIGIBLE = 0.02
 """Of the greatest stress on the boundary."""
-_OVERALL = 0.25
-"""Root mean square traction over stress, from which a patch is plainly loaded."""
+_PLAIN, _SLIGHT = 0.45, 0.03
+"""Median traction over stress: beyond any error, and enough if it is steady."""
+_STEADY, _UNBENT = 0.25, 0.5
+"""Median changes across the first cell: of a steady traction, and of the stress that goes with it.
+
+The second tells a cut from the face of a bent wall one or two cells thick, whose shear is even.
+"""
 _LOCAL = 0.08
-"""Greatest normal traction over greatest stress, from which it may be a plane of symmetry."""
-_MIRROR_ERROR = 0.3
-"""On a plane of symmetry, shear and the change across the first cell are under this share."""
+"""Greatest pressure over greatest stress, from which a patch may be a plane of symmetry."""
 
 
 class Patch(NamedTuple):
     faces: Mask
-    throughout: bool
-    """Whether nearly all of it carries strong traction."""
+    plainly_loaded: bool
+    """Whether it is beyond doubt, and cannot be a facet of a coarsely meshed hole."""
+
+
+class Tractions(NamedTuple):
+    """A row for each face."""
+
+    on_face: Floats
+    """(face, snapshot, 3)."""
+    below: Floats
+    """The same at the other nodes of the face's cell."""
+    stress: Floats
+    """The size of the stress on the face."""
+    peak_stress: Floats
+    """The greatest in its cell."""
+    stress_change: Floats
+    """From the face to the other nodes, over that greatest."""
 
 
 def plane_tolerance(boundary: Boundary) -> float:
@@ -44,32 +66,21 @@ def plane_tolerance(boundary: Boundary) -> float:
 def loaded_patches(boundary: Boundary, among: Mask, snapshots: Snapshots) -> Iterator[Patch]:
     """The largest first."""
     labels, flat = _flat_patches(boundary, among)
-    faces, entries = boundary.faces, boundary.entries
-    nodes, entry_nodes = np.unique(entries.node, return_inverse=True)
-    stress = snapshots.at_nodes(nodes)
-    sizes = squared_size(stress)
-
-    on_flat = np.flatnonzero(flat[labels[entries.face]])
-    face, node = entries.face[on_flat], entry_nodes[on_flat]
-    patch, count = labels[face], len(flat)
-    size, carried = sizes[node], np.zeros(len(node))
-    for snapshot in range(stress.shape[1]):
-        carried += (_traction(stress[node, snapshot], faces.normal[face]) ** 2).sum(axis=1)
-    area = faces.area[face] / np.bincount(face)[face]
-    peak_size, peak_carried = np.zeros(count), np.zeros(count)
-    np.maximum.at(peak_size, patch, size)
-    np.maximum.at(peak_carried, patch, carried)
-
-    areas = sums(patch, area, count)
-    overall = sums(patch, area * carried, count) > _OVERALL**2 * sums(patch, area * size, count)
-    strong = (carried > 0.5**2 * size) & (size > 0.1**2 * peak_size[patch])
-    throughout = sums(patch, area * strong, count) > 0.8 * areas
-    least = np.maximum(_NEGLIGIBLE**2 * sizes.max(), _LOCAL**2 * peak_size)
-    candidates = np.flatnonzero(peak_carried > least)
-    for label in candidates[np.argsort(-areas[candidates], kind="stable")][:_MOST_PATCHES]:
-        own = labels == label
-        if overall[label] or _is_like_a_mirror(boundary, np.flatnonzero(own), snapshots):
-            yield Patch(own, bool(throughout[label]))
+    faces = boundary.faces
+    areas = np.where(flat, sums(labels, faces.area, len(flat)), 0.0)
+    greatest = np.sqrt(squared_size(snapshots.at_nodes(np.unique(faces.corners))).max())
+    for label in np.argsort(-areas, kind="stable")[: min(_MOST_PATCHES, np.count_nonzero(flat))]:
+        own = np.flatnonzero(labels == label)
+        tractions = _tractions(boundary, own, snapshots)
+        carried, weights = _size(tractions.on_face), faces.area[own]
+        if carried.max() <= _NEGLIGIBLE * greatest:
+            continue
+        share = _median(carried / tractions.peak_stress, weights)
+        changes = _size(tractions.on_face - tractions.below) / np.maximum(carried, 1e-9 * greatest)
+        steady = share > _SLIGHT and _median(changes, weights) < _STEADY
+        steady = steady and _median(tractions.stress_change, weights) < _UNBENT
+        if share > _PLAIN or steady or _is_like_a_mirror(tractions, faces.normal[own]):
+            yield Patch(labels == label, share > _PLAIN and len(own) >= _MANY_FACES)
 
 
 def _flat_patches(boundary: Boundary, among: Mask) -> tuple[Ints, Mask]:
@@ -90,11 +101,15 @@ def _flat_patches(boundary: Boundary, among: Mask) -> tuple[Ints, Mask]:
     )
     flat = (areas > 0) & (sums(labels, among * 1.0, count) > 0)
     flat[patch[np.abs(heights) > plane_tolerance(boundary)]] = False
+    # A narrow strip of a curved surface lies close to a plane, but its normals fan out.
+    alignment = np.einsum("ei,ei->e", entries.normal, normals[patch])
+    flat &= sums(patch, alignment - _UNCURVED, count) > 0
 
+    abrupt = (cosines < _SHARP) | ~(among[one] & among[other])
     border = labels[one] != labels[other]
     sides = np.concatenate([labels[one[border]], labels[other[border]]])
-    length, sharp = np.tile(lengths[border], 2), np.tile(cosines[border] < _SHARP, 2)
-    distinct = sums(sides, length * sharp, count) >= 0.45 * sums(sides, length, count)
+    length, sharp = np.tile(lengths[border], 2), np.tile(abrupt[border], 2)
+    distinct = sums(sides, length * sharp, count) >= 0.7 * sums(sides, length, count)
     # A facet is one face wide, so each of its corners is on its border.
     on_border = np.zeros(len(boundary.body.points), dtype=bool)
     last_patch = np.zeros(len(on_border), dtype=labels.dtype)
@@ -104,33 +119,58 @@ def _flat_patches(boundary: Boundary, among: Mask) -> tuple[Ints, Mask]:
     return labels, flat & distinct
 
 
-def _is_like_a_mirror(boundary: Boundary, own: Ints, snapshots: Snapshots) -> bool:
-    """Whether some faces carry a normal traction that neither has shear nor fades at the face.
-
-    This finds a plane of symmetry along the load, which carries traction only at the notch.
-    """
+def _tractions(boundary: Boundary, own: Ints, snapshots: Snapshots) -> Tractions:
     from scipy.sparse import csr_array
 
     faces, mesh = boundary.faces, boundary.body.mesh
-    shape = len(own), mesh.n_nodes
-    corners = faces.corners[own].ravel()
-    on_face = csr_array((np.full(len(corners), 0.25), corners, 4 * np.arange(len(own) + 1)), shape)
-    starts, counts = mesh.offsets[faces.cell[own]], np.diff(mesh.offsets)[faces.cell[own]]
+    starts = mesh.offsets[faces.cell[own]]
+    counts = mesh.offsets[faces.cell[own] + 1] - starts
     ends = np.concatenate([[0], np.cumsum(counts)])
-    nodes = mesh.connectivity[np.repeat(starts - ends[:-1], counts) + np.arange(ends[-1])]
-    in_cell = csr_array((np.repeat(1 / counts, counts), nodes, ends), shape)
+    in_cells = mesh.connectivity[np.repeat(starts - ends[:-1], counts) + np.arange(ends[-1])]
+    nodes, entries = np.unique(in_cells, return_inverse=True)
+    normal, centre = unit(faces.area[own] @ faces.normal[own]), faces.centre[own].mean(axis=0)
+    stress = snapshots.at_nodes(nodes)
+    depths = ((centre - mesh.points[nodes]) @ normal)[entries]
+    below = depths > 0.1 * np.repeat(faces.depth[own], counts)
 
-    normal, stress = faces.normal[own, None], snapshots.at(on_face)
-    traction = _traction(stress, normal)
-    pressure = (traction * normal).sum(axis=2)
+    def mean(values: Floats, among: Mask) -> Floats:
+        matrix = csr_array((among * 1.0, entries, ends), (len(own), len(nodes)))
+        totals = matrix @ values.reshape(len(nodes), -1)
+        means = totals / np.maximum(matrix.sum(axis=1), 1)[:, None]
+        return np.asarray(means.reshape(len(own), *values.shape[1:]))
+
+    upper, lower = mean(stress, ~below), mean(stress, below)
+    peaks = np.sqrt(np.maximum.reduceat(squared_size(stress)[entries], ends[:-1])) + 1e-300
+    size, change = np.sqrt(squared_size(upper)), np.sqrt(squared_size(upper - lower))
+    return Tractions(
+        _traction(upper, normal), _traction(lower, normal), size, peaks, change / peaks
+    )
+
+
+def _is_like_a_mirror(tractions: Tractions, normals: Floats) -> bool:
+    """Whether some faces carry a pressure that has little shear, and goes on below them.
+
+    This finds a plane of symmetry along the load, which carries traction only at the notch.
+    """
+    pressure, below = (np.einsum("fsi,fi->fs", each, normals) for each in tractions[:2])
     strength = (pressure**2).sum(axis=1)
-    if strength.max() <= _LOCAL**2 * squared_size(stress).max():
+    peak = np.sqrt(strength.max()) / tractions.stress.max()
+    if peak <= _LOCAL:
         return False
     strong = strength > 0.25 * strength.max()
-    below = (_traction(snapshots.at(in_cell), normal) * normal).sum(axis=2)
-    shear = (traction[strong] ** 2).sum() - strength[strong].sum()
-    change = ((2 * (below - pressure)[strong]) ** 2).sum()
-    return bool(max(shear, change) < _MIRROR_ERROR**2 * strength[strong].sum())
+    total = strength[strong].sum()
+    squared_shear = (tractions.on_face[strong] ** 2).sum() / total - 1
+    kept = (pressure * below)[strong].sum() / total
+    return bool(squared_shear < (0.12 + 0.35 * peak) ** 2 and kept > 0.4)
+
+
+def _size(tractions: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("fsi,fsi->f", tractions, tractions)))
+
+
+def _median(values: Floats, weights: Floats) -> float:
+    order = np.argsort(values)
+    return float(values[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]])
 
 
 def _traction(stress: Floats, normal: Floats) -> Floats:

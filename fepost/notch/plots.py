@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from fepost.wording import format_vector
 
@@ -64,22 +65,26 @@ def calibration_figure(calibration: Calibration) -> Figure:
         lines.append(line)
         for crossing in test.crossings:
             fill = line.get_color() if crossing.distance == test.chosen else "white"
-            panel.plot(crossing.distance, 1, "o", color=line.get_color(), mfc=fill, zorder=3)
+            mark = "o" if crossing.on_path else "s"
+            panel.plot(crossing.distance, 1, mark, color=line.get_color(), mfc=fill, zorder=3)
     mean, spread = calibration.critical_distance, calibration.spread
     panel.axhline(1, color="black", linewidth=0.8)
     panel.axvline(mean, color=_MARK, linestyle="--", linewidth=1)
     if spread:
         panel.axvspan(mean - spread, mean + spread, color=_MARK, alpha=0.1, linewidth=0)
     _style(panel, logarithmic=True)
+    panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7)))
+    panel.yaxis.set_major_formatter("{x:g}")
+    panel.yaxis.set_minor_formatter("")
     panel.set(
-        xlabel="critical distance L (mm); filled crossings were chosen",
+        xlabel="critical distance L (mm)\nfilled: chosen; square: the least life, at another node",
         ylabel="predicted over observed life" if calibration.by_life else "safety factor",
         xlim=(0, deepest),
         ylim=(None, min(30, 1.2 * np.nanmax(np.concatenate(ratios)))),
         title=calibration.describe(),
     )
     legend = figure.legend(
-        lines, ["test"] * len(lines), loc="outside right upper", frameon=False, fontsize="small"
+        lines, ["test"] * len(lines), loc="outside right center", frameon=False, fontsize="small"
     )
     for text, test in zip(legend.get_texts(), calibration.tests, strict=True):
         text.set(
