@@ -8,7 +8,7 @@ import numpy as np
 from fepost.status import explain
 from fepost.wording import format_life, format_vector
 
-_STRESSES = ("tau_a", "sigma_n_max")
+_STRESSES = ("tau_", "sigma_")
 
 
 def setup(record: Mapping[str, Any]) -> str:

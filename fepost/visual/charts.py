@@ -60,8 +60,9 @@ def loops(response: Response) -> Chart | None:
 def _pair(axes: Axes, *lines: tuple[Floats, Floats]) -> None:
     few = len(lines[0][0]) <= _FEW_STEPS
     for (across, up), name, colour in zip(lines, ("normal", "shear"), (COOL, HOT), strict=True):
-        marker = "o" if name == "shear" else "s"
-        look = {"marker": marker, "ms": 3, "lw": 1.5} if few else {"lw": 0.8, "alpha": 0.85}
+        # The line underneath is the wider, since in tension the two can coincide.
+        width = 1.0 if name == "shear" else 1.7
+        look = {"marker": "o", "ms": 2.8 * width, "lw": 1.3 * width} if few else {"lw": 0.7 * width}
         axes.plot(across, up, color=colour, label=name, **look)
     axes.axhline(0, color=FAINT, lw=0.6, zorder=1)
     legend_on_top(axes)

@@ -37,7 +37,9 @@ def open_saved(path: Path) -> pyvista.UnstructuredGrid:
         if version <= FORMAT_VERSION:
             _check_nodes(grid, record)
             return grid
-    except (OSError, LookupError, ValueError, TypeError, AttributeError, SyntaxError) as error:
+    except MemoryError:
+        raise
+    except Exception as error:  # Each library has its own errors for a damaged file.
         raise InputError(
             f"{path}: this is not a whole result of fepost. Give a file just as "
             "`fepost run RESULT -o life.vtu` wrote it."

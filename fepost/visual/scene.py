@@ -128,7 +128,8 @@ class Scene:
         uses = np.flatnonzero(np.asarray(mesh.GetConnectivityArray()) == spot.node)
         cells = np.searchsorted(np.asarray(mesh.GetOffsetsArray()), uses, "right") - 1
         sizes = [_width(self.grid.get_cell(int(cell)).points) for cell in cells]
-        around = float(np.clip(6 * max(sizes, default=0), 0.005 * self.size, 0.25 * self.size))
+        width = max(sizes, default=0) or self.size
+        around = min(float(np.clip(0.06 * self.size, 6 * width, 30 * width)), 0.25 * self.size)
         return max(around, 2.5 * (spot.reach or 0))
 
     def _spot(self, rank: int, spot: Mapping[str, Any]) -> Spot:

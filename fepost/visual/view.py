@@ -66,6 +66,10 @@ def _obstacle(scene: Scene) -> str | None:
     elsewhere = pyvista.OFF_SCREEN or "ipykernel" in sys.modules
     if sys.platform == "linux" and not (has_display or elsewhere):
         return "There is no display for a window"
-    # Without OpenGL VTK ends the process, and with it a result that took an hour.
+    return None if opengl_works() else "OpenGL does not work on this display"
+
+
+def opengl_works() -> bool:
+    """Tried in a child: without OpenGL, VTK ends the process, and with it any unsaved result."""
     trial = subprocess.run([sys.executable, "-P", "-c", _TRY_OPENGL], capture_output=True)
-    return "OpenGL does not work on this display" if trial.returncode else None
+    return trial.returncode == 0

@@ -44,6 +44,7 @@ class FatigueLife:
     def take_step(self, algorithm: Any, request: Any, settings: dict[str, Any]) -> None:
         """Called once for each time step. The last call runs fepost."""
         series, self.series = self.series or Series(), None
+        algorithm.GetOutputDataObject(0).Initialize()
         request.Remove(Pipeline.CONTINUE_EXECUTING())
         try:
             if algorithm.GetOutputInformation(0).Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) > 1:
