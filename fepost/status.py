@@ -24,6 +24,7 @@ class Status(IntFlag):
     TRIAXIAL = 1 << 15
     PAST_YIELD = 1 << 16
     NEAR_EDGE = 1 << 17
+    EVENT_HIDDEN = 1 << 18
 
 
 MEANINGS = {
@@ -45,6 +46,7 @@ MEANINGS = {
     Status.TRIAXIAL: "triaxiality would matter to the energy criterion",
     Status.PAST_YIELD: "elastic stress passes yield, with no plasticity correction",
     Status.NEAR_EDGE: "the focus path runs beside another free face, so the rule relieves less",
+    Status.EVENT_HIDDEN: "one event by itself gives under half the life of the whole duty cycle",
 }
 
 

@@ -10,7 +10,10 @@ import numpy as np
 from fepost.arrays import Fields
 from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Criterion, Evaluator
+from fepost.fields import flagged
+from fepost.life import LIFE_CAP
 from fepost.loading.schedule import Schedule, ScheduledHistory
+from fepost.status import Status
 
 if TYPE_CHECKING:
     from fepost.study import Study
@@ -20,7 +23,6 @@ if TYPE_CHECKING:
 class WithRepeats:
     evaluator: Evaluator
     schedule: Schedule
-    counts_repeats: bool
     keeps_loads: bool
 
     def __call__(self, batch: Batch) -> Fields:
@@ -32,23 +34,19 @@ class WithRepeats:
             own = batch.over(slice(start, start + len(event.loads)))
             damages.append(repeats * self._assess(own, event)["damage"])
         shares = np.array(damages) / np.maximum(sum(damages), 1e-300)
-        return fields | {f"event_share_{i}": share for i, share in enumerate(shares, 1)}
+        fields = fields | {f"event_share_{i}": share for i, share in enumerate(shares, 1)}
+        # MMCCM takes its plane and rho from the variance, which many harmless cycles can swamp.
+        hidden = np.max(damages, axis=0) > np.maximum(2 * fields["damage"], 1 / LIFE_CAP)
+        return flagged(fields, hidden, Status.EVENT_HIDDEN)
 
     def _assess(self, batch: Batch, schedule: Schedule) -> Fields:
-        batch = replace(batch, weights=schedule.weights)
-        if self.counts_repeats:
-            return self.evaluator(replace(batch, repeats=schedule.repeats))
-        fields = dict(self.evaluator(batch))
-        for start, stop, left_out in schedule.repeats if "damage" in fields else ():
-            own = self.evaluator(batch.over(slice(int(start), int(stop))))
-            for name in ("damage", "cycles"):
-                fields[name] = fields[name] + left_out * own[name]
-        return fields
+        return self.evaluator(replace(batch, weights=schedule.weights, repeats=schedule.repeats))
 
 
 def with_duty_cycle(evaluator: Evaluator, criterion: Criterion, study: Study) -> Evaluator:
     history = study.model.stress
     if not (isinstance(history, ScheduledHistory) and study.options.has_repeats):
         return evaluator
+    assert criterion.counts_repeats, f"{type(criterion).__name__} would ignore the repeats"
     keeps_loads = getattr(evaluator, "keeps_loads", False)
-    return WithRepeats(evaluator, history.schedule, criterion.counts_repeats, keeps_loads)
+    return WithRepeats(evaluator, history.schedule, keeps_loads)

@@ -46,7 +46,12 @@ class LoadTables:
             return Signal(np.array(channel.values, dtype=np.float64), None, "`values`")
         sheet = self._sheet(channel.table, channel)
         name = _column(sheet, channel.column)
-        return Signal(sheet.numbers(name), _times(sheet), f"'{name}' of {channel.table.name}")
+        values, origin = sheet.numbers(name), f"'{name}' of {channel.table.name}"
+        if len(values) > 3 and (np.diff(values) > 0).all():
+            self.notes.warn(
+                f"The load {origin} only rises. If it is the time, name that column 'time'."
+            )
+        return Signal(values, _times(sheet), origin)
 
     def columns(self, path: Path) -> list[str]:
         """Those that hold loads."""
@@ -110,7 +115,9 @@ def _column(sheet: Sheet, column: str | int | None) -> str:
         return sheet.require(column)
     if column is not None and column <= len(sheet.names):
         return sheet.names[column - 1]
-    if column is None and len(candidates := _load_columns(sheet)) == 1:
+    if not (candidates := _load_columns(sheet)):
+        raise InputError(f"{sheet.place()}: no column holds loads. Add one, with a name above it.")
+    if column is None and len(candidates) == 1:
         return candidates[0]
     raise InputError(
         f"{sheet.place()}: the columns are {', '.join(sheet.names)[:400]}. Name the one that holds "

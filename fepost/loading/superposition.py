@@ -100,8 +100,8 @@ def _describe(
     ]
     notes.assume(f"The load is {', plus '.join(parts)}.")
     if options.events:
-        listed = "; ".join(
-            f"{i}. {event.name or 'unnamed'}, {event.repeats:,} times"
+        listed = ", then ".join(
+            f"{event.repeats:,} of event {i}" + (f" ({event.name})" if event.name else "")
             for i, event in enumerate(options.events, 1)
         )
         notes.assume(f"One block of life is the whole duty cycle: {listed}.")

@@ -154,6 +154,14 @@ def test_bad_tables_are_refused(table, key, text, message):
         loaded(channels={"case": 1, key: table(text)})
 
 
+def test_a_time_that_is_taken_for_a_load_is_warned_of(table):
+    path = table("t,F\n0,100\n1,-100\n2,50\n3,-20\n")
+    assert any(
+        "'t' of loads.csv only rises" in w
+        for w in fepost.assess(UNITS, "SAE1045", loads=path).warnings
+    )
+
+
 def test_a_table_must_have_a_column_for_each_step(table):
     with pytest.raises(InputError, match="2 steps, and 3 columns"):
         loaded(loads=table("t,F,T\n0,1,2\n1,3,4\n"))
