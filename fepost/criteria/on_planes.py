@@ -18,6 +18,7 @@ from fepost.criteria.by_cycles import (
 from fepost.criteria.curves import Curve, damages
 from fepost.criteria.planes.candidates import Candidates, in_python, pointing_forward, resolved
 from fepost.criteria.planes.rule import CIRCLE, NORMAL, SHEAR, Rule, parameter_of
+from fepost.criteria.planes.ties import greatest_amplitude
 from fepost.criteria.spans import Cycles
 from fepost.options import Options
 from fepost.tensors import MULTIPLICITY, to_matrix
@@ -118,7 +119,7 @@ class GreatestAmplitude(GreatestDamage):
     """
 
     def critical(self, candidates: Candidates) -> Floats:
-        return candidates.greatest_amplitude(self.rule.sensitivity)
+        return greatest_amplitude(candidates, self.rule.sensitivity)
 
     def worst_cycle(self, cycle: Cycles, batch: Batch) -> Cycles:
         bound = np.sqrt((batch.stress**2 @ MULTIPLICITY).max(axis=1))

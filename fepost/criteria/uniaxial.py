@@ -13,6 +13,7 @@ from fepost.criteria.curves import Curve
 from fepost.criteria.enclosing import deviatoric_balls
 from fepost.criteria.planes.candidates import Candidates, pointing_forward, resolved
 from fepost.criteria.planes.rule import NORMAL
+from fepost.criteria.planes.ties import greatest_amplitude
 from fepost.status import Status
 from fepost.tensors import MULTIPLICITY, deviator, von_mises
 
@@ -45,13 +46,13 @@ class Uniaxial(CycleCriterion):
     def assess(self, batch: Batch) -> Assessed:
         path = batch.strain if self.needs_strain else batch.stress
         candidates = Candidates.of(path, batch.stress, NORMAL, "all", None)
-        frames = candidates.greatest_amplitude()
+        frames = greatest_amplitude(candidates)
         if batch.variable:
             bound = np.sqrt((batch.stress**2 @ MULTIPLICITY).max(axis=1))
             worst = candidates.one_cycle(frames)._replace(highest=bound, lowest=bound)
             matter = may_fail(self.damage(worst), batch, self.negligible_damage)
             counting = candidates.counting(self.curve, batch).subset(matter)
-            frames[matter] = counting.greatest_amplitude()
+            frames[matter] = greatest_amplitude(counting)
 
         normal = frames[:, :3]
         fields: Fields = {"plane_normal": pointing_forward(normal)}

@@ -12,18 +12,14 @@ from fepost.criteria import spans
 from fepost.criteria.batch import Batch
 from fepost.criteria.curves import Curve
 from fepost.criteria.planes import regions
-from fepost.criteria.planes.rule import CIRCLE, NORMAL, SHEAR, Rule, peak_of
+from fepost.criteria.planes.rule import CIRCLE, NORMAL, SHEAR, Rule
 from fepost.criteria.planes.search import Counting, Effort, maximise
 from fepost.criteria.planes.shortcuts import common_deviators
 from fepost.tensors import MULTIPLICITY, from_matrix, to_matrix
 
-_SEARCH = Effort(256, 1 / 32, 1e-4)
-_COUNTED_SEARCH = Effort(16, 1 / 32, 5e-3)
-_CLIMB = Effort(0, 1 / 64, 1e-5)
-_COUNTED_CLIMB = Effort(0, 1 / 16, 5e-4)
-_STAY = Effort(0, 0.0, 1.0)
-_TIED = 0.999
-_LEANS = (0.1, 0.01, 0.001)
+SEARCH = Effort(True, 256, 8e-4, 1 / 32, 1e-4)
+COUNTED_SEARCH = Effort(True, 16, 8e-4, 1 / 32, 5e-3)
+STAY = Effort(False, 0, 0.0, 0.0, 0.0, 0)
 _NO_CURVE = Curve(1.0, -1.0, 0.0, -1.0)
 
 
@@ -74,40 +70,7 @@ class Candidates:
 
     def greatest(self, rule: Rule) -> tuple[Floats, Floats]:
         """The frames on which the rule is greatest, and its values."""
-        return self._maximise(rule, _SEARCH if self.curve is None else _COUNTED_SEARCH)
-
-    def greatest_amplitude(self, sensitivity: float = 1.0) -> Floats:
-        """The frames of greatest amplitude. Of peaks within 0.1 %, that with most normal stress.
-
-        A search that leans a little towards normal stress finds that peak. The climb back, on
-        amplitude alone, then gives up the stress that was gained by leaving its top.
-        """
-        climb = _CLIMB if self.curve is None else _COUNTED_CLIMB
-        frames, greatest = self._maximise(Rule(), climb, self.greatest(Rule())[0])
-        peaks = self._peaks(frames, sensitivity)
-
-        def offer(points: Ints, rivals: Floats, amplitudes: Floats) -> Mask:
-            tied = amplitudes >= _TIED * greatest[points]
-            theirs = self.subset(points)._peaks(rivals, sensitivity)
-            wins = tied & (theirs > peaks[points])
-            frames[points[wins]], peaks[points[wins]] = rivals[wins], theirs[wins]
-            return np.asarray(tied)
-
-        points = np.arange(len(frames))
-        for lean in _LEANS:
-            some = self.subset(points)
-            rivals = some.greatest(Rule(weight=lean, sensitivity=sensitivity))[0]
-            for less in (lean / 10, 0.0) if self.curve is None else (0.0,):
-                rule = Rule(weight=less, sensitivity=sensitivity)
-                rivals, amplitudes = some._maximise(rule, climb, rivals)
-            points = points[~offer(points, rivals, amplitudes)]
-        if self.measure != NORMAL:
-            # Normal and direction can be swapped, which a slight lean may not have told apart.
-            swapped = np.roll(self.with_chords(frames), 3, axis=1)
-            slopes = abs(np.einsum("pfk,pk->fp", swapped.reshape(-1, 2, 3), self.bases[:, :3]))
-            points = np.flatnonzero((self.kinds == regions.ALL) | (np.ptp(slopes, axis=0) < 1e-3))
-            offer(points, *self.subset(points)._maximise(Rule(), _STAY, swapped[points]))
-        return frames
+        return self.maximise(rule, SEARCH if self.curve is None else COUNTED_SEARCH)
 
     def with_chords(self, frames: Floats) -> Floats:
         """The frames, with each direction along the longest chord of the shear path."""
@@ -126,21 +89,17 @@ class Candidates:
     def one_cycle(self, frames: Floats, with_normal: bool = False) -> spans.Cycles:
         cycles = spans.as_one_cycle(self.signals(frames, with_normal))
         if self.measure == CIRCLE:
-            return cycles._replace(amplitude=self._maximise(Rule(), _STAY, frames)[1])
+            return cycles._replace(amplitude=self.maximise(Rule(), STAY, frames)[1])
         return cycles
 
     def counted(self, frames: Floats, with_normal: bool = False) -> spans.Cycles:
         signals = self.signals(frames, with_normal)
         return spans.counted(signals, self.stretches, self.gate, spans.noise_of(self.path))
 
-    def _peaks(self, frames: Floats, sensitivity: float) -> Floats:
-        stress = resolved(self.stress, frames[:, :3], frames[:, :3])
-        rule = Rule(sensitivity=sensitivity)
-        return np.asarray(in_python(peak_of)(rule, stress.max(axis=1), stress.min(axis=1)))
-
-    def _maximise(
+    def maximise(
         self, rule: Rule, effort: Effort, starts: Floats | None = None
     ) -> tuple[Floats, Floats]:
+        """The frames that a search with this effort reaches, and their values."""
         frames = np.zeros((len(self.path), 6)) if starts is None else starts.copy()
         values = np.empty(len(frames))
         for kind in np.unique(self.kinds):

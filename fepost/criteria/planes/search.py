@@ -39,17 +39,21 @@ from fepost.criteria.variance.frames import (
 
 _CURVATURE = 2.8
 """The margin, over the parameter's size and the cell's squared width."""
-_TOLERANCE = 8e-4
-_SMALLEST_SCALE = 1 / 100
-_MOST_MOVES = 200
+_SMALLEST_SCALE = 1 / 300
 
 
 class Effort(NamedTuple):
+    """Steps are shares of the region's spacing."""
+
+    everywhere: bool
+    """Whether to start from the whole region, or from the one cell round a given frame."""
     cells: int
-    """The most that are split at each level. With none, the search climbs from given frames."""
+    """The most that are split at each level."""
+    margin: float
+    """Splitting stops at this one, as a share of the best value."""
     first_step: float
-    """Of the climb, as a share of the region's spacing."""
     last_step: float
+    moves: int = 100
 
 
 class Counting(NamedTuple):
@@ -124,17 +128,16 @@ def _keep(values: Floats, frames: Floats, least: float, best: float, parents: Fl
 
 
 @unmanaged
-def _split(search: _Search) -> Frame:
-    """From the region's starts, which are in `search.frames`, to a frame near the maximum."""
+def _split(search: _Search, count: int, effort: Effort) -> Frame:
+    """From the first of `search.frames`, to a frame near the maximum."""
     frames, values, region = search.frames, search.values, search.region
-    count, scale = len(region.starts), 1.0
-    best = _score(search, count)
+    best, scale = _score(search, count), 1.0
     winner, greatest = frame_in(frames, best), values[best]
     size = abs(greatest)
     for k in range(count):
         size = max(size, greatest - values[k])
     margin = _CURVATURE * size * region.spacing**2
-    while margin > _TOLERANCE * abs(greatest) and scale > _SMALLEST_SCALE:
+    while margin > effort.margin * abs(greatest) and scale > _SMALLEST_SCALE:
         kept = _keep(values[:count], frames, values[best] - margin, values[best], search.parents)
         count = _spread_out(search.parents[:kept], region.splits, scale, search.axis, frames)
         best = _score(search, count)
@@ -149,7 +152,7 @@ def _climb(search: _Search, frame: Frame, effort: Effort) -> tuple[Frame, float]
     frames, values, here = search.frames, search.values, search.parents[:1]
     put_frame(frames, 0, frame)
     greatest, step = values[_score(search, len(here))], effort.first_step
-    for _ in range(_MOST_MOVES):
+    for _ in range(effort.moves):
         if step < effort.last_step:
             break
         put_frame(here, 0, frame)
@@ -179,7 +182,7 @@ def maximise(
     counting: Counting,
     found: Floats,
 ) -> Floats:
-    """Each point's greatest value. Its frame goes in `found`, where a mere climb also starts.
+    """Each point's greatest value. Its frame goes in `found`, where a local search also starts.
 
     `path` and `stress` are (point, step, 6). `bases` are frames: the axis, and a line square to it.
     """
@@ -201,12 +204,14 @@ def maximise(
         z, x = frame_in(bases, point)
         search = _Search(task, region, z, frames, values, parents, room, miner)
         frame = frame_in(found, point)
-        if effort.cells:
+        put_frame(frames, 0, frame)
+        if effort.everywhere:
             y = cross(z, x)
             for k in range(len(region.starts)):
                 n, q = frame_in(region.starts, k)
                 put_frame(frames, k, (_in_basis(n, x, y, z), _in_basis(q, x, y, z)))
-            frame = _split(search)
+        if effort.cells:
+            frame = _split(search, len(region.starts) if effort.everywhere else 1, effort)
         frame, greatest[point] = _climb(search, frame, effort)
         put_frame(found, point, frame)
     return greatest
