@@ -46,7 +46,7 @@ MEANINGS = {
     Status.TRIAXIAL: "triaxiality would matter to the energy criterion",
     Status.PAST_YIELD: "elastic stress passes yield, with no plasticity correction",
     Status.NEAR_EDGE: "the focus path runs beside another free face, so the rule relieves less",
-    Status.EVENT_HIDDEN: "one event by itself gives under half the life of the whole duty cycle",
+    Status.EVENT_HIDDEN: "the duty cycle's plane hid an event, so the life is that event's alone",
 }
 
 

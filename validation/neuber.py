@@ -24,11 +24,12 @@ _COLOURS = {"neuber": "#0072B2", "glinka": "#D55E00"}
 
 
 class Root(NamedTuple):
-    """At the root of the notch: one cycle along the bar's axis, and MMCCM's life."""
+    """At the root of the notch: one cycle along the bar's axis, and the lives by MMCCM and energy."""
 
     stress: Floats
     strain: Floats
     life: float
+    energy_life: float
 
     @property
     def strain_range(self) -> float:
@@ -40,7 +41,7 @@ def solved(net_stress: int) -> Root:
     assert model.strain is not None
     node = _root(model)
     cycle = [history[node][LAST_CYCLE, AXIAL] for history in (model.stress, model.strain)]
-    return Root(cycle[0], cycle[1], _life(model))
+    return Root(cycle[0], cycle[1], *_lives(model))
 
 
 def estimated(net_stress: int, rule: str) -> Root:
@@ -50,8 +51,8 @@ def estimated(net_stress: int, rule: str) -> Root:
     strain = elastic_strain(stress, *steel.require("E", "nu", purpose="Hooke's law"))
     if rule != "none":
         (stress,), (strain,), _, _ = corrected(stress[None], rule_for(rule, steel))
-    life = _life(model, channels={"amplitude": net_stress}, plasticity=rule)
-    return Root(stress[:, AXIAL], strain[:, AXIAL], life)
+    lives = _lives(model, channels={"amplitude": net_stress}, plasticity=rule)
+    return Root(stress[:, AXIAL], strain[:, AXIAL], *lives)
 
 
 def section(images: Path) -> str:
@@ -60,19 +61,21 @@ def section(images: Path) -> str:
     _draw(runs, guesses, images / "notch_plasticity.png")
     rows = []
     for level, run in runs.items():
-        rows.append([level, "CalculiX", f"{run.strain_range:.3%}", "", format_life(run.life), ""])
+        lives = [format_life(run.life), format_life(run.energy_life)]
+        rows.append([level, "CalculiX", f"{run.strain_range:.3%}", *lives])
         for rule, guess in guesses[level].items():
             error = guess.strain_range / run.strain_range - 1
-            strains = f"{guess.strain_range:.3%}", f"{error:+.1%}"
-            lives = format_life(guess.life), f"{guess.life / run.life:.2f}"
-            rows.append(["", RULES[rule], *strains, *lives])
-    header = "Net stress (MPa)", "From", "Strain range", "Error", "Life", "Life over CalculiX's"
+            pairs = (guess.life, run.life), (guess.energy_life, run.energy_life)
+            lives = [f"{format_life(life)} ({life / true:.2f})" for life, true in pairs]
+            rows.append(["", RULES[rule], f"{guess.strain_range:.3%} ({error:+.1%})", *lives])
+    header = "Net stress (MPa)", "From", "Strain range", "Life, `mmccm`", "Life, `energy`"
     return f"""## Neuber's and Glinka's rules against a plastic run
 
 `sample_models/neuber_check` is a round bar of SAE 1045 with a V-notch, under fully reversed
 tension. CalculiX solved it once elastically, and at three loads with kinematic hardening fitted to
-the material's cyclic curve. The table compares the axial strain range at the root, and MMCCM's life
-there with no notch rule. A life over CalculiX's of more than 1 is unsafe.
+the material's cyclic curve. The table compares the axial strain range at the root, and the life
+there with no notch rule. In brackets are the error in strain range, and the life over that from
+CalculiX's run; above 1 is unsafe.
 
 {table(header, rows)}
 
@@ -86,9 +89,10 @@ def _root(model: fepost.Model) -> int:
     return int(np.linalg.norm(model.points - ROOT, axis=1).argmin())
 
 
-def _life(model: fepost.Model, **options: object) -> float:
+def _lives(model: fepost.Model, **options: object) -> tuple[float, float]:
     with warnings.catch_warnings(action="ignore", category=fepost.FepostWarning):
-        return float(fepost.assess(model, "SAE1045", **options)["life"][_root(model)])
+        result = fepost.assess(model, "SAE1045", method=["mmccm", "energy"], **options)
+    return float(result["life_mmccm"][_root(model)]), float(result["life_energy"][_root(model)])
 
 
 def _draw(runs: dict[int, Root], guesses: dict[int, dict[str, Root]], path: Path) -> None:

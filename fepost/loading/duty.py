@@ -10,7 +10,7 @@ import numpy as np
 from fepost.arrays import Fields
 from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Criterion, Evaluator
-from fepost.fields import flagged
+from fepost.fields import choose, flagged
 from fepost.life import LIFE_CAP
 from fepost.loading.schedule import Schedule, ScheduledHistory
 from fepost.status import Status
@@ -29,15 +29,16 @@ class WithRepeats:
         fields = self._assess(batch, self.schedule)
         if "damage" not in fields or len(self.schedule.events) < 2:
             return fields
-        damages = []
+        damages, whole = [], fields
         for start, event, repeats in self.schedule.events:
-            own = batch.over(slice(start, start + len(event.loads)))
-            damages.append(repeats * self._assess(own, event)["damage"])
+            own = self._assess(batch.over(slice(start, start + len(event.loads))), event)
+            damages.append(damage := repeats * own["damage"])
+            # MMCCM takes its plane and rho from the variance, which harmless cycles can swamp.
+            hidden = damage > np.maximum(fields["damage"], 2 * whole["damage"] + 1 / LIFE_CAP)
+            own = own | {"damage": damage, "cycles": whole["cycles"]}
+            fields = choose(hidden, flagged(own, hidden, Status.EVENT_HIDDEN), fields)
         shares = np.array(damages) / np.maximum(sum(damages), 1e-300)
-        fields = fields | {f"event_share_{i}": share for i, share in enumerate(shares, 1)}
-        # MMCCM takes its plane and rho from the variance, which many harmless cycles can swamp.
-        hidden = np.max(damages, axis=0) > np.maximum(2 * fields["damage"], 1 / LIFE_CAP)
-        return flagged(fields, hidden, Status.EVENT_HIDDEN)
+        return fields | {f"event_share_{i}": share for i, share in enumerate(shares, 1)}
 
     def _assess(self, batch: Batch, schedule: Schedule) -> Fields:
         return self.evaluator(replace(batch, weights=schedule.weights, repeats=schedule.repeats))

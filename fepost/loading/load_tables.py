@@ -129,7 +129,7 @@ def _times(sheet: Sheet) -> Floats | None:
     if (name := sheet.find(*_TIME)) is None:
         return None
     times = sheet.numbers(name)
-    for row in np.flatnonzero(np.diff(times) < 0) + 1:
+    for row in (np.flatnonzero(np.diff(times) < 0) + 1).tolist():
         raise sheet.refusal(
             row, name, "is earlier than the time above it. Sort the rows, or rename the column"
         )
@@ -139,7 +139,7 @@ def _times(sheet: Sheet) -> Floats | None:
 def _cycles(sheet: Sheet) -> Floats:
     name = sheet.require("cycles", "count", "counts", "n", "repeats")
     cycles = sheet.numbers(name)
-    for row in np.flatnonzero((cycles < 0) | (cycles > 1e15)):
+    for row in np.flatnonzero((cycles < 0) | (cycles > 1e15)).tolist():
         raise sheet.refusal(row, name, "is no number of cycles. Give one from 0 to 1e15")
     if not cycles.any():
         raise InputError(f"{sheet.place()}: the spectrum has no cycles. Fill in '{name}'.")

@@ -66,7 +66,7 @@ class Schedule:
         loads = self.loads[steps]
         moving = (loads != np.roll(loads, -1, axis=0)).any(axis=1)
         durations = moving * (1.0 if self.durations is None else self.durations[steps])
-        return np.asarray(durations + np.roll(durations, 1)) / 2
+        return np.asarray((durations + np.roll(durations, 1)) / 2)
 
 
 def joined(schedules: Sequence[Schedule]) -> Schedule:

@@ -99,5 +99,5 @@ def _read_step(histories: list[History], steps: list[int], index: int) -> Floats
     if isinstance(history, StepHistory):
         return history.read_step(step)
     if isinstance(history, SuperposedHistory):
-        return history.loads[step] @ history.cases[:]
+        return np.asarray(history.loads[step] @ history.cases[:])
     return history[:, step]
