@@ -5,7 +5,6 @@ Run `python -m benchmarks.notch_rules [NODES]`. The model is a thick plate with 
 """
 
 import sys
-import time
 import tracemalloc
 from collections.abc import Callable
 
@@ -13,6 +12,7 @@ import numpy as np
 import pyvista
 
 import fepost
+from benchmarks.timing import best_time
 from fepost.analysis import Analysis
 from fepost.mesh.locate import Locator
 from fepost.mesh.shapes import SHAPES
@@ -28,7 +28,7 @@ HEXAHEDRON_20 = 25
 
 
 def plate(n_nodes: int) -> Study:
-    """A quarter of a ring with radii 1 and 6, 4 thick, with a hoop stress that peaks at the hole."""
+    """A quarter of a ring with radii 1 and 6, 4 thick, whose hoop stress peaks at the hole."""
     count = round((n_nodes / 4) ** (1 / 3) - 0.75)
     lattice = (2 * count + 1,) * 3
     firsts = 2 * np.indices((count,) * 3).reshape(3, -1, 1)
@@ -42,16 +42,6 @@ def plate(n_nodes: int) -> Study:
     stress = (150 * (1 + 1 / radius**2)[:, None] * hoop).astype(np.float32)
     model = fepost.Model.from_pyvista(grid, np.stack([stress, -stress], axis=1))
     return Study(model, fepost.Material.load("SAE1045"), Options(steps="all"))
-
-
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The least elapsed time."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def peak_megabytes(work: Callable[[], object]) -> float:
@@ -80,11 +70,11 @@ def against_vtk(study: Study) -> list[tuple[str, str]]:
     copies = [grid.copy() for _ in range(3)]
     size = f"{study.mesh.n_nodes:,} nodes, {len(rows):,} on the surface"
     return [
-        (f"Free surface and normals ({size})", f"{seconds(lambda: FreeSurface(study)):.2f} s"),
-        ("Point operator", f"{operator():,} points missed, {seconds(operator):.2f} s"),
+        (f"Free surface and normals ({size})", f"{best_time(lambda: FreeSurface(study)):.2f} s"),
+        ("Point operator", f"{operator():,} points missed, {best_time(operator):.2f} s"),
         (
             "VTK probe of the same points",
-            f"{probe(grid):,} points missed, {seconds(lambda: probe(copies.pop())):.2f} s",
+            f"{probe(grid):,} points missed, {best_time(lambda: probe(copies.pop())):.2f} s",
         ),
     ]
 
@@ -97,7 +87,7 @@ def cost_of_rule(study: Study, rule: str) -> tuple[str, str]:
     def work() -> None:
         averages.evaluate(np.arange(count), np.full(count, DISTANCE))
 
-    peak, elapsed = peak_megabytes(work), seconds(work, repeats=1)
+    peak, elapsed = peak_megabytes(work), best_time(work, repeats=1)
     return (
         f"{rule.capitalize()} method, {count:,} surface nodes",
         f"{elapsed:.2f} s ({1e6 * elapsed / count:.0f} us a node), {peak:.0f} MB at the peak",

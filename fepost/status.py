@@ -25,6 +25,7 @@ class Status(IntFlag):
     PAST_YIELD = 1 << 16
     NEAR_EDGE = 1 << 17
     EVENT_HIDDEN = 1 << 18
+    SHARP_ROOT = 1 << 19
 
 
 MEANINGS = {
@@ -47,6 +48,7 @@ MEANINGS = {
     Status.PAST_YIELD: "elastic stress passes yield, with no plasticity correction",
     Status.NEAR_EDGE: "the focus path runs beside another free face, so the rule relieves less",
     Status.EVENT_HIDDEN: "the duty cycle's plane hid an event, so the life is that event's alone",
+    Status.SHARP_ROOT: "the root is sharp, so its local life depends on the mesh",
 }
 
 

@@ -60,6 +60,10 @@ class Boundary:
     def __len__(self) -> int:
         return len(self.faces.area)
 
+    def entries_of(self, faces: Mask) -> FaceNodes:
+        own = faces[self.entries.face]
+        return FaceNodes(*(values[own] for values in self.entries))
+
     def nodes_of(self, faces: Mask) -> Ints:
         return np.unique(self.entries.node[faces[self.entries.face]])
 

@@ -12,6 +12,8 @@ _TOP = float(ORIGIN[2])
 _EDGE = 1e-10
 """Iterates stay this far inside the cell, where even a collapsed one has a Jacobian."""
 _MOST_ITERATIONS = 20
+_LAST_STEP = 1e-4
+"""The error after a step is about its square."""
 MOST_NODES = max(len(shape.nodes) for shape in SHAPES.values())
 
 
@@ -24,8 +26,8 @@ class ShapeTables(NamedTuple):
     exponents: Ints
     coefficients: Floats
     """(type, monomial, node)."""
-    parents: Floats
-    """(type, node, corner): where a node would be in a cell with straight edges."""
+    parents: Ints
+    """(type, node, 9): the number of corners that a node lies between, and then those."""
 
 
 def shape_tables() -> ShapeTables:
@@ -35,7 +37,7 @@ def shape_tables() -> ShapeTables:
         np.zeros((n_types, 3)),
         np.zeros((n_types, MOST_NODES, 3), np.int64),
         np.zeros((n_types, MOST_NODES, MOST_NODES)),
-        np.zeros((n_types, MOST_NODES, 8)),
+        np.zeros((n_types, MOST_NODES, 9), np.uint8),
     )
     for kind, shape in SHAPES.items():
         count = len(shape.nodes)
@@ -44,7 +46,7 @@ def shape_tables() -> ShapeTables:
         tables.exponents[kind, :count] = shape.exponents
         tables.coefficients[kind, :count, :count] = shape.coefficients
         for node, corners in enumerate(shape.parents):
-            tables.parents[kind, node, list(corners)] = 1 / len(corners)
+            tables.parents[kind, node, : len(corners) + 1] = len(corners), *corners
     return tables
 
 
@@ -60,16 +62,24 @@ def _power(value: float, exponent: int) -> tuple[float, float]:
 def fit_polynomial(
     tables: ShapeTables, kind: int, points: Floats, nodes: Ints, first: int, polynomial: Floats
 ) -> None:
-    """Fill in (3, monomial): the offset from the cell's first node, at any parametric point."""
+    """Fill three rows with the coefficients of the offset from the cell's first node.
+
+    Three more rows are scratch.
+    """
     count = tables.counts[kind, 0]
-    for axis in range(3):
+    for node in range(count):
+        for axis in range(3):
+            polynomial[3 + axis, node] = (
+                points[nodes[first + node], axis] - points[nodes[first], axis]
+            )
+    for monomial in range(count):
+        x = y = z = 0.0
         for node in range(count):
-            polynomial[3, node] = points[nodes[first + node], axis] - points[nodes[first], axis]
-        for monomial in range(count):
-            total = 0.0
-            for node in range(count):
-                total += tables.coefficients[kind, monomial, node] * polynomial[3, node]
-            polynomial[axis, monomial] = total
+            factor = tables.coefficients[kind, monomial, node]
+            x += factor * polynomial[3, node]
+            y += factor * polynomial[4, node]
+            z += factor * polynomial[5, node]
+        polynomial[0, monomial], polynomial[1, monomial], polynomial[2, monomial] = x, y, z
 
 
 @unmanaged
@@ -102,16 +112,19 @@ def invert(
         determinant = xr * ax + yr * ay + zr * az
         if not abs(determinant) > 0:
             break
-        new_r = _within(r + (dx * ax + dy * ay + dz * az) / determinant)
-        new_s = _within(s + (xt * bx + yt * by + zt * bz) / determinant)
-        new_t = _within(t - (xs * bx + ys * by + zs * bz) / determinant)
+        step_r = (dx * ax + dy * ay + dz * az) / determinant
+        step_s = (xt * bx + yt * by + zt * bz) / determinant
+        step_t = -(xs * bx + ys * by + zs * bz) / determinant
+        new_r, new_s, new_t = _within(r + step_r), _within(s + step_s), _within(t + step_t)
         total = new_r + new_s + (new_t if simplex == 3 else 0.0)
         if simplex > 1 and total > 1:
             new_r, new_s = new_r / total, new_s / total
             new_t = new_t / total if simplex == 3 else new_t
         moved = abs(new_r - r) + abs(new_s - s) + abs(new_t - t)
+        blocked = abs(r + step_r - new_r) + abs(s + step_s - new_s) + abs(t + step_t - new_t)
         r, s, t = new_r, new_s, new_t
-        if moved < 1e-7:
+        if moved < _LAST_STEP:
+            gap = 0.0 if blocked < 1e-7 else gap
             break
     return r, s, t, gap
 

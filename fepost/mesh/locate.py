@@ -12,6 +12,7 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints, Mask
 from fepost.compiled import inlined, kernel
+from fepost.engine.workers import on_threads
 from fepost.mesh.body import Body
 from fepost.mesh.inverse import (
     MOST_NODES,
@@ -25,9 +26,13 @@ from fepost.mesh.inverse import (
 _SLACK = 2e-3
 """A point this far outside a cell, relative to its size, is on it: files round coordinates."""
 _EXACT = 1e-6
+_ROUNDING = 2e-7
+"""Of float32."""
 _BULGE = 3.0
 """The shape functions of a cell's middle nodes add up to no more than this in magnitude."""
 _BRANCHES = 4
+_RUN = 8192
+"""Points that one thread takes at a time."""
 
 
 class Cells(NamedTuple):
@@ -49,8 +54,8 @@ class Tree(NamedTuple):
 class Locator:
     """A point outside the body is reported as not found, and never given a value."""
 
-    def __init__(self, body: Body) -> None:
-        mesh = body.mesh
+    def __init__(self, body: Body, threads: int | None = None) -> None:
+        mesh, self.threads = body.mesh, threads
         self._tables = shape_tables()
         self._width = max(len(block.shape.nodes) for block in body.blocks)
         self._flat = body.dimension == 2
@@ -85,14 +90,20 @@ class Locator:
             points[:, 2] = self._tree.origin[2]
         cells = np.full(len(points), -1, np.int64)
         nodes, weights = np.zeros((len(points), width), np.int64), np.zeros((len(points), width))
-        work = np.zeros((4, MOST_NODES)), np.zeros(32 * _BRANCHES, np.int64)
-        _search(self._tables, self._cells, self._tree, points, cells, nodes, weights, *work)
+
+        def search(some: slice) -> None:
+            work = np.zeros((6, MOST_NODES)), np.zeros(32 * _BRANCHES, np.int64)
+            found = cells[some], nodes[some], weights[some]
+            _search(self._tables, self._cells, self._tree, points[some], *found, *work)
+
+        parts = [slice(first, first + _RUN) for first in range(0, len(points), _RUN)]
+        list(on_threads(search, parts, self.threads) if len(parts) > 1 else map(search, parts))
         return cells, nodes, weights
 
 
 def _boxes(tables: ShapeTables, mesh: Cells, cells: Ints, origin: Floats) -> Floats:
     boxes = np.empty((len(cells), 6), np.float32)
-    _fill_boxes(tables, mesh, cells, origin, boxes)
+    _fill_boxes(tables, mesh, cells, origin, boxes, np.empty((MOST_NODES, 3)))
     return boxes
 
 
@@ -128,31 +139,53 @@ def _z_order(boxes: Floats) -> Ints:
 
 @kernel
 def _fill_boxes(
-    tables: ShapeTables, mesh: Cells, cells: Ints, origin: Floats, boxes: Floats
+    tables: ShapeTables, mesh: Cells, cells: Ints, origin: Floats, boxes: Floats, work: Floats
 ) -> None:
-    points, nodes = mesh.points, mesh.nodes
+    points, nodes, parents = mesh.points, mesh.nodes, tables.parents
     for row in range(len(cells)):
         kind, first = mesh.kinds[cells[row]], mesh.offsets[cells[row]]
-        count, corners = tables.counts[kind, 0], tables.counts[kind, 1]
+        for node in range(tables.counts[kind, 0]):
+            # Unsigned indices spare numba its check for negative ones.
+            at = np.uint64(nodes[np.uint64(first + node)])
+            work[node, 0], work[node, 1], work[node, 2] = (
+                points[at, 0],
+                points[at, 1],
+                points[at, 2],
+            )
+        bulge = (0.0, 0.0, 0.0)
+        for node in range(tables.counts[kind, 1], tables.counts[kind, 0]):
+            one, other = parents[kind, node, 1], parents[kind, node, 2]
+            x, y, z = (
+                work[one, 0] + work[other, 0],
+                work[one, 1] + work[other, 1],
+                work[one, 2] + work[other, 2],
+            )
+            share = 0.5
+            for k in range(3, parents[kind, node, 0] + 1):
+                more = parents[kind, node, k]
+                x, y, z, share = x + work[more, 0], y + work[more, 1], z + work[more, 2], 1 / k
+            bulge = (
+                _greater(bulge[0], abs(work[node, 0] - share * x)),
+                _greater(bulge[1], abs(work[node, 1] - share * y)),
+                _greater(bulge[2], abs(work[node, 2] - share * z)),
+            )
         size = 0.0
         for axis in range(3):
-            low, high, bulge = np.inf, -np.inf, 0.0
-            for node in range(count):
-                value = points[nodes[first + node], axis]
-                if node < corners:
-                    low, high = value if value < low else low, value if value > high else high
-                else:
-                    for corner in range(corners):
-                        share = tables.parents[kind, node, corner]
-                        if share:
-                            value -= share * points[nodes[first + corner], axis]
-                    bulge = abs(value) if abs(value) > bulge else bulge
-            boxes[row, axis] = low - _BULGE * bulge - origin[axis]
-            boxes[row, axis + 3] = high + _BULGE * bulge - origin[axis]
-            size = high - low if high - low > size else size
+            low = high = work[0, axis]
+            for node in range(1, tables.counts[kind, 1]):
+                low, high = -_greater(-low, -work[node, axis]), _greater(high, work[node, axis])
+            size = _greater(size, high - low)
+            work[0, axis] = low - _BULGE * bulge[axis] - origin[axis]
+            work[1, axis] = high + _BULGE * bulge[axis] - origin[axis]
         for axis in range(3):
-            boxes[row, axis] -= _SLACK * size + 3e-7 * abs(boxes[row, axis])
-            boxes[row, axis + 3] += _SLACK * size + 3e-7 * abs(boxes[row, axis + 3])
+            low, high = work[0, axis], work[1, axis]
+            boxes[row, axis] = low - _SLACK * size - _ROUNDING * abs(low)
+            boxes[row, axis + 3] = high + _SLACK * size + _ROUNDING * abs(high)
+
+
+@inlined
+def _greater(one: float, other: float) -> float:
+    return one if one > other else other
 
 
 @inlined

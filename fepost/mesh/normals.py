@@ -17,7 +17,7 @@ def inward_normals(boundary: Boundary, free: Mask, cuts: Sequence[Cut]) -> tuple
     its two sides are meshed.
     """
     body = boundary.body
-    face, node, normal, angle = (each[free[boundary.entries.face]] for each in boundary.entries)
+    face, node, normal, angle = boundary.entries_of(free)
     nodes = np.unique(node)
     names, joint = np.unique(body.tags[nodes], return_inverse=True)
     rows = joint[np.searchsorted(nodes, node)]
@@ -61,9 +61,9 @@ def concavity(boundary: Boundary, free: Mask, nodes: Ints, inward: Floats) -> Fl
 
     It is the least-squares slope of the normal, from each node to the corners of its faces.
     """
-    own = free[boundary.entries.face]
-    rows = np.searchsorted(nodes, boundary.entries.node[own])
-    corners = np.searchsorted(nodes, boundary.faces.corners[boundary.entries.face[own]])
+    entries = boundary.entries_of(free)
+    rows = np.searchsorted(nodes, entries.node)
+    corners = np.searchsorted(nodes, boundary.faces.corners[entries.face])
     points, tangents = boundary.body.points[nodes], tangent_pairs(inward)[rows]
     spread, turning = np.zeros((2, len(nodes), 2, 2))
     for other in corners.T:

@@ -20,40 +20,44 @@ _SAMPLED_VALUES = 200_000
 class Snapshots:
     histories: Histories
     n_nodes: int
-    rows: dict[int, float]
-    """The chosen steps or unit cases, each with its factor."""
+    steps: list[int]
+    """Counted from the first that is assessed."""
 
     @classmethod
     def choose(cls, histories: Histories, nodes: Ints, n_nodes: int) -> Snapshots:
         """The step of greatest stress at `nodes`, then those least like the ones before."""
-        rows, loads = histories.rows, histories.loads
-        factors = np.ones(len(rows)) if loads is None else np.abs(loads).max(axis=0)
-        count = max(16, min(2000, _SAMPLED_VALUES // len(rows)))
+        count = max(16, min(2000, _SAMPLED_VALUES // len(histories.steps)))
         sample = at_nodes(nodes[:: max(1, len(nodes) // count)], n_nodes)
-        stress = _finite(gather(histories.stress.array(), rows, sample, 1.0))
-        rest = stress.swapaxes(0, 1).reshape(len(rows), -1) * factors[:, None]
-        chosen: dict[int, float] = {}
+        stress = _finite(gather(histories.stress.array(), histories.rows, sample, 1.0))
+        rest = stress.swapaxes(0, 1).reshape(len(histories.rows), -1)
+        if histories.loads is not None:
+            # This has the lengths and angles of the steps, without forming them.
+            rest = histories.loads @ np.linalg.qr(rest.T, mode="r").T
+        steps: list[int] = []
         greatest = np.linalg.norm(rest, axis=1).max()
         for _ in range(_MOST_STEPS):
             sizes = np.linalg.norm(rest, axis=1)
-            step = int(sizes.argmax())
-            if chosen and sizes[step] <= 0.01 * greatest:
+            step = int(np.argmax(sizes >= (1 - 1e-6) * sizes.max()))
+            if steps and sizes[step] <= 0.01 * greatest:
                 break
-            chosen[rows[step]] = float(factors[step])
+            steps.append(step)
             direction = rest[step] / (sizes[step] or 1.0)
             rest = rest - np.outer(rest @ direction, direction)
-        return cls(histories, n_nodes, chosen)
+        return cls(histories, n_nodes, steps)
 
     def at_nodes(self, nodes: Ints) -> Floats:
         return self.at(at_nodes(nodes, self.n_nodes)[0].weights)
 
     def at(self, weights: Any) -> Floats:
         """(point, snapshot, 6), for a CSR matrix (point, node). Zero where there is no data."""
-        values = self.histories.stress.array()
-        steps = [
-            gather(values, range(row, row + 1), [Term(weights)], factor)
-            for row, factor in self.rows.items()
-        ]
+        values, rows, loads = (
+            self.histories.stress.array(),
+            self.histories.rows,
+            self.histories.loads,
+        )
+        if loads is not None:
+            return _finite(loads[self.steps] @ gather(values, rows, [Term(weights)], 1.0))
+        steps = [gather(values, rows[step : step + 1], [Term(weights)], 1.0) for step in self.steps]
         return _finite(np.concatenate(steps, axis=1))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from fepost.arrays import Floats, Ints, Mask
 from fepost.errors import InputError
 from fepost.mesh.body import Body
-from fepost.mesh.boundary import Boundary, sums
+from fepost.mesh.boundary import Boundary, FaceNodes, sums, unit
 from fepost.mesh.cut import Cut
 from fepost.mesh.cut_kinds import KindFinder
 from fepost.mesh.cut_search import CutSearch
@@ -23,6 +23,8 @@ from fepost.tensors import to_matrix
 if TYPE_CHECKING:
     from fepost.study import Study
 
+_SMOOTH = np.cos(np.radians(25.0))
+"""The facets of a rounded root lie within this angle of their mean."""
 _FLAT = 0.05
 """A surface is as good as flat where its curvature times the model's size is under this."""
 
@@ -40,7 +42,7 @@ class FreeSurface:
         self.axisymmetric = body.dimension == 2 and study.geometry == "axisymmetric"
         self.nodes, self.inward = np.zeros(0, np.int64), np.zeros((0, 3))
         self._stated_kinds: dict[Cut, str | None] = {}
-        self._notes = study.notes
+        self._notes, self._threads = study.notes, study.options.threads
         self._n_joined = 0
         if body.is_shell:
             self.nodes, self.inward = shell_normals(body)
@@ -60,7 +62,7 @@ class FreeSurface:
 
     @cached_property
     def locator(self) -> Locator:
-        return Locator(self.body)
+        return Locator(self.body, self._threads)
 
     @cached_property
     def tree(self) -> Any:
@@ -91,6 +93,16 @@ class FreeSurface:
         return self._mean_of_faces(np.linalg.norm(np.ptp(corners, axis=1), axis=1))
 
     @cached_property
+    def at_sharp_root(self) -> Mask:
+        """(node,): where free faces meet at a re-entrant edge, so that the stress is singular."""
+        entries, rows = self._free_entries
+        count, inward = len(self.nodes), self.inward[rows]
+        ahead = unit(self.positions[rows] - self._boundary.faces.centre[entries.face])
+        concave = sums(rows, entries.angle * np.einsum("ei,ei->e", ahead, inward), count) > 0
+        alignment = -np.einsum("ei,ei->e", entries.normal, inward)
+        return np.asarray(concave & (sums(rows, entries.angle * (alignment - _SMOOTH), count) < 0))
+
+    @cached_property
     def across(self) -> Floats:
         """(node, 3): the tangent across the notch, along which the surface is most concave.
 
@@ -118,8 +130,6 @@ class FreeSurface:
             problem = "is a shell, or is 2D outside the x-y plane. Give a solid or an x-y mesh"
         elif not self.body.dimension:
             problem = "has no 2D or 3D cells. Give its mesh with the `mesh` option"
-        elif not len(self.nodes):
-            problem = "has only cuts for a boundary. Name its free surface with `free_faces`"
         else:
             return
         raise InputError(
@@ -135,6 +145,11 @@ class FreeSurface:
             )
         elif self.body.dimension:
             notes.assume("No cut was found. Name a stress-free plane of symmetry with `cuts`.")
+        if self.body.dimension and not len(self.nodes):
+            notes.warn(
+                "Every face is taken for a cut, so there is no free surface for a notch rule to "
+                "act on. Name it with `free_faces`."
+            )
         if self._n_joined:
             notes.assume(f"{self._n_joined:,} faces touch other cells, and are not free surface.")
 
@@ -149,11 +164,15 @@ class FreeSurface:
         cells = self.locator.cells_at(faces.centre + step[:, None] * faces.normal)
         return np.asarray((cells >= 0) & (cells != faces.cell))
 
+    @property
+    def _free_entries(self) -> tuple[FaceNodes, Ints]:
+        """The nodes of the free faces, and the row of each among `nodes`."""
+        entries = self._boundary.entries_of(self._free)
+        return entries, np.searchsorted(self.nodes, entries.node)
+
     def _mean_of_faces(self, values: Floats) -> Floats:
-        entries = self._boundary.entries
-        own = self._free[entries.face]
-        rows = np.searchsorted(self.nodes, entries.node[own])
-        return sums(rows, values[entries.face[own]], len(self.nodes)) / np.bincount(rows)
+        entries, rows = self._free_entries
+        return sums(rows, values[entries.face], len(self.nodes)) / np.bincount(rows)
 
 
 def find_free_surface(study: Study) -> FreeSurface:

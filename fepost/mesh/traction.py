@@ -27,11 +27,6 @@ _NEGLIGIBLE = 0.02
 """Of the greatest stress on the boundary."""
 _PLAIN, _SLIGHT = 0.45, 0.03
 """Median traction over stress: beyond any error, and enough if it is steady."""
-_STEADY, _UNBENT = 0.25, 0.5
-"""Median changes across the first cell: of a steady traction, and of the stress that goes with it.
-
-The second tells a cut from the face of a bent wall one or two cells thick, whose shear is even.
-"""
 _LOCAL = 0.08
 """Greatest pressure over greatest stress, from which a patch may be a plane of symmetry."""
 
@@ -76,9 +71,7 @@ def loaded_patches(boundary: Boundary, among: Mask, snapshots: Snapshots) -> Ite
         if carried.max() <= _NEGLIGIBLE * greatest:
             continue
         share = _median(carried / tractions.peak_stress, weights)
-        changes = _size(tractions.on_face - tractions.below) / np.maximum(carried, 1e-9 * greatest)
-        steady = share > _SLIGHT and _median(changes, weights) < _STEADY
-        steady = steady and _median(tractions.stress_change, weights) < _UNBENT
+        steady = share > _SLIGHT and _is_steady(tractions, weights)
         if share > _PLAIN or steady or _is_like_a_mirror(tractions, faces.normal[own]):
             yield Patch(labels == label, share > _PLAIN and len(own) >= _MANY_FACES)
 
@@ -145,6 +138,17 @@ def _tractions(boundary: Boundary, own: Ints, snapshots: Snapshots) -> Tractions
     return Tractions(
         _traction(upper, normal), _traction(lower, normal), size, peaks, change / peaks
     )
+
+
+def _is_steady(tractions: Tractions, areas: Floats) -> bool:
+    """Whether the traction goes on through the first cells, on most of the patch."""
+    squares = np.maximum(_size(tractions.on_face) ** 2, 1e-300)
+    kept = np.einsum("fsi,fsi->f", tractions.on_face, tractions.below) / squares
+    change = _size(tractions.on_face - tractions.below) / np.sqrt(squares)
+    # In a wide sector of a shaft it turns, but keeps its size.
+    steady = (change < 0.25) | ((change < 0.5) & (np.abs(kept - 1) < 0.2))
+    # A bent wall one or two cells thick has an even shear too, but not an even stress.
+    return bool(areas @ (steady & (tractions.stress_change < 0.5)) > areas.sum() / 2)
 
 
 def _is_like_a_mirror(tractions: Tractions, normals: Floats) -> bool:

@@ -74,6 +74,7 @@ class Averages:
         status |= flagged(void, Status.PATH_LEFT_BODY) | flagged(thin, Status.THIN_WALL)
         status |= flagged(self.surface.cell_depth[rows] > distances, Status.MESH_TOO_COARSE)
         status |= flagged(~thin & self._beside_another_face(rows, distances), Status.NEAR_EDGE)
+        status |= flagged(self.surface.at_sharp_root[rows], Status.SHARP_ROOT)
         return fields
 
     def _beside_another_face(self, rows: Ints, distances: Floats) -> Mask:

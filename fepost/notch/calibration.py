@@ -161,7 +161,7 @@ def _match(
     for text in analysis.study.notes.assumptions:
         notes.assume(text)
     if analysis.study.cycle.variable and test.life:
-        notes.assume("Under variable amplitude, a test's life is counted in blocks.")
+        notes.warn(f"{test.name}: the loading is variable, so its life is taken in blocks.")
     return match, (analysis.method, rule, kind_of_field(analysis), quantity)
 
 

@@ -89,7 +89,8 @@ def trace_focus_path(result: Result, **start: Any) -> FocusPath:
     distance = study.options.critical_distance or analysis.material.critical_distance
 
     thickness = float(run_inside(study.surface, origin[None], direction[None])[0])
-    first_cell = study.surface.cell_depth[study.surface.tree.query(origin)[1]]
+    row = nearest_row(study, origin, np.arange(len(study.surface.nodes)))
+    first_cell = study.surface.cell_depth[row]
     if thickness < 0.05 * first_cell:
         raise InputError(
             f"The path from node {node_id} leaves the part at once. Give a `direction` that "

@@ -61,7 +61,7 @@ class Part:
         """The marked cells only, so that no average runs into another material."""
         body = surface.body.restricted(cells)
         same = body is surface.body or body.dimension != surface.body.dimension
-        return cls(surface, surface.locator if same else Locator(body))
+        return cls(surface, surface.locator if same else Locator(body, surface.locator.threads))
 
     def holds(self, points: Floats) -> Mask:
         """For (..., 3)."""
@@ -125,7 +125,7 @@ class Part:
         return -1.0 if self.surface.body.bounds[:, 0].sum() < 0 else 1.0
 
     def _from_axis(self, points: Floats) -> tuple[Floats, Floats]:
-        height = self.surface.body.points[self.surface.nodes[0], 2]
+        height = self.surface.body.bounds[0, 2]
         return self._side * points[:, 0], self._side * (points[:, 2] - height)
 
     def _revolutions(self, points: Floats) -> Floats:

@@ -111,6 +111,14 @@ def test_a_uniform_field_gives_the_local_life(rule):
     assert life == pytest.approx(assessed(model)["life"], rel=1e-6)
 
 
+def test_a_model_with_only_cuts_keeps_its_local_lives():
+    grid = box("hex8", (2, 2, 2), (2, 2, 2))
+    model = model_of(grid, cycled(np.tile([300.0, -200, 250, 0, 0, 0], (grid.n_points, 1))))
+    result = assessed(model, notch="area", critical_distance=0.6)
+    assert (result["life"] == result["life_local"]).all()
+    assert any("no free surface" in text for text in result.warnings)
+
+
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("loads", [{"tension": 0}, {}], ids=["torsion", "with tension"])
 def test_cut_shafts_under_torsion_agree_with_the_whole(rule, loads):
@@ -241,6 +249,8 @@ def test_a_sharp_v_is_sampled_on_its_bisector(start):
     expected = life_of(cycled(williams(np.array([[L / 2, 0, 0]]))[0]))
 
     assert result["life"][tip] == pytest.approx(expected, rel=0.01)
+    assert result["status"][tip] & Status.SHARP_ROOT
+    assert not result["status"][node_at(model, -(12.5**0.5), 12.5**0.5, 0)] & Status.SHARP_ROOT
     # Paths from the flanks beside the tip meet more shear than the bisector does.
     around = L / 2 * np.array([[np.cos(angle), np.sin(angle), 0] for angle in np.linspace(0, 2, 9)])
     least = min(life_of(history) for history in cycled(williams(around)))
