@@ -55,6 +55,7 @@ class Tensor:
     shear: Shear | None
     columns: tuple[tuple[Column, ...], ...]
     """For xx, yy, zz, xy, yz, xz: the columns whose mean it is. Without any it is zero."""
+    order_assumed: bool = False
 
     @property
     def missing(self) -> list[str]:
@@ -155,7 +156,8 @@ def _in_one_array(array: Array, flat: bool, solver: str | None) -> Tensor | None
     shear = "tensor" if array.width == 9 else _shear(labels)
     if solver in (_ODB2VTK, _SFEPY) or array.name.endswith("_STRAIN_VECTOR"):
         shear = "engineering"
-    return Tensor(array.name, quantity, shear, _by_slot(found))
+    assumed = len(named) < 3 and array.width == 6 and solver is None
+    return Tensor(array.name, quantity, shear, _by_slot(found), assumed)
 
 
 def _usual_order(

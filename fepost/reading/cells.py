@@ -20,6 +20,10 @@ _FAMILIES = (
     ((14, 27, 74), 3, {5: 14, 13: 27}),
 )
 _POINTS_AND_LINES = [0, 1, 2, 3, 4, 21, 35, 68, 75]
+_OTHER_SURFACES = [6, 7, 30, 36, 69, 70, 76, 77]
+_OTHER_SOLIDS = [15, 16, 31, 33, 37, 41, 42, *range(71, 75), *range(78, 82)]
+FOREIGN = 255
+"""The type given to polygons, polyhedra and cells of higher order, which have no shape here."""
 _PIXEL, _VOXEL, _LAGRANGE_HEXAHEDRON = 8, 11, 72
 
 
@@ -53,15 +57,16 @@ def solid_cells(mesh: Mesh, path: Path | str) -> tuple[Mesh, Mask, Ints | None]:
     types, dimensions = mesh.cell_types.copy(), np.zeros(mesh.n_cells, np.int8)
     for code in np.setdiff1d(np.flatnonzero(np.bincount(types)), _POINTS_AND_LINES):
         cells = mesh.cell_types == code
-        _, dimensions[cells], codes = next((f for f in _FAMILIES if code in f[0]), ((), 0, {}))
-        for size in np.flatnonzero(np.bincount(sizes[cells])):
-            if size not in codes:
+        family = next((family for family in _FAMILIES if code in family[0]), None)
+        dimensions[cells] = family[1] if family else 3 if code in _OTHER_SOLIDS else 2
+        codes = family[2] if family else {}
+        for size in np.flatnonzero(np.bincount(sizes[cells])).tolist():
+            if size not in codes and (size < 3 or code not in _OTHER_SURFACES + _OTHER_SOLIDS):
                 raise InputError(
-                    f"{path}: it has cells of VTK type {code} with {size} nodes. fepost takes "
-                    "linear and quadratic triangles, quadrilaterals, tetrahedra, pyramids, wedges "
-                    "and hexahedra: write the result on such cells."
+                    f"{path}: it has cells of VTK type {code} with {size} nodes, and there are "
+                    "none such. The mesh is damaged: copy or write it again."
                 )
-            types[cells & (sizes == size)] = codes[size]
+            types[cells & (sizes == size)] = codes.get(size, FOREIGN)
     order = _standard_order(mesh, sizes)
     nodes = mesh.connectivity if order is None else mesh.connectivity[order]
     solid = (dimensions == dimensions.max(initial=0)) & (dimensions > 0)
@@ -72,7 +77,7 @@ def _standard_order(mesh: Mesh, sizes: Ints) -> Ints | None:
     types, starts = mesh.cell_types, mesh.offsets[:-1]
     swaps = [starts[(types == _PIXEL) | (types == _VOXEL)] + 2, starts[types == _VOXEL] + 6]
     # VTK 9 swapped two edges of the Lagrange hexahedron, so where they lie has to tell.
-    cubes = starts[(types == _LAGRANGE_HEXAHEDRON) & (sizes > 8)]
+    cubes = starts[(types == _LAGRANGE_HEXAHEDRON) & np.isin(sizes, (20, 27))]
     corner, first, second = (mesh.points[mesh.connectivity[cubes + k]] for k in (2, 18, 19))
     swapped = np.linalg.norm(first - corner, axis=1) > np.linalg.norm(second - corner, axis=1)
     at = np.concatenate([*swaps, cubes + 18 if 2 * swapped.sum() > len(cubes) else cubes[:0]])
@@ -91,7 +96,7 @@ def first_on_same_nodes(mesh: Mesh) -> Ints:
 
 def first_alike(rows: Floats | Ints) -> Ints:
     """For each row of a table, the first that equals it."""
-    keys = np.zeros(len(rows), np.uint64)
+    keys: Ints = np.zeros(len(rows), np.uint64)
     for column in rows.T:
         keys = _mixed(keys + (column + 0.0).astype(np.float64).view(np.uint64) + np.uint64(1))
     return _first_equal(keys)

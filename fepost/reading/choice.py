@@ -22,6 +22,10 @@ class MissingFieldError(InputError):
         )
 
 
+class UnlabelledField(TensorField):
+    """Six columns whose order neither the file nor a known solver gives. VTK's was assumed."""
+
+
 @dataclass(frozen=True)
 class Choice:
     """Fields whose sum is the tensor. There are none if the result lacks it."""

@@ -32,11 +32,11 @@ def order_of(components: Sequence[str] | None) -> Order:
 
 
 def settle_order(
-    sample: Sample, mesh: Mesh, options: ReadOptions, path: Path, notes: Notes
+    sample: Sample, mesh: Mesh, unlabelled: bool, options: ReadOptions, path: Path, notes: Notes
 ) -> tuple[Order, str]:
     """The order that both tensors are really in, and how that is known. Refuses two orders."""
     stated = options.stress_order is not None or options.strain_order is not None
-    orders = sample.increments.better_orders() if sample.increments else None
+    orders = sample.increments.better_orders(unlabelled) if sample.increments else None
     if orders == (UPPER_TRIANGLE, UPPER_TRIANGLE) and not stated:
         reason = f"{_spelt(UPPER_TRIANGLE)}, the only order in which Hooke's law holds"
         notes.assume(f"The components were read as {reason}.")
@@ -49,12 +49,19 @@ def settle_order(
             "the stress is not in equilibrium, but would be if what was read as "
             f"{_spelt(AS_READ)} were {_spelt(balanced or AS_READ)}."
         )
-        if options.stress_order is None:
+        if unlabelled and options.stress_order is None:
             raise InputError(
                 f"{path}: {finding} Give the file's order with `stress_order` and `strain_order`."
             )
-        notes.warn(f"In the order that `stress_order` gives, {finding}")
-    reason = "as stated" if stated else "as the file or its solver has it, or else as in VTK"
+        notes.warn(f"Check the names and the axes of the components: {finding}")
+    reason = "as stated" if stated else "as the file or its solver has it"
+    if unlabelled and not stated:
+        reason = f"{_spelt(AS_READ)}, as in VTK"
+        if balanced != AS_READ and sample.loaded is not None and sample.loaded[:, 4:].any():
+            notes.assume(
+                f"The file does not name its components, so they were taken as {reason}. If they "
+                "are not, give `stress_order` and `strain_order`."
+            )
     return AS_READ, reason + ("; equilibrium confirms it" if balanced == AS_READ else "")
 
 

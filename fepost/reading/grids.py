@@ -19,11 +19,15 @@ if TYPE_CHECKING:
     import pyvista
 
 # Names of arrays in lower case, without separators or a plural s. The first found counts.
-NODE_IDS = ("nodeid", "originalnodeid", "globalnodeid", "ansysnodenum", "nodenumber", "nodelabel")
-NODE_IDS += ("kratosnodeid", "pedigreenodeid")
+NODE_IDS = (
+    *("nodeid", "originalnodeid", "globalnodeid", "ansysnodenum", "nodenumber", "nodelabel"),
+    *("kratosnodeid", "pedigreenodeid"),
+)
 CELL_IDS = ("elementid", "originalelementid", "globalelementid", "ansyselemnum", "kratoselementid")
-REGIONS = ("materialid", "matid", "material", "ansysmaterialtype", "propertiesid", "region")
-REGIONS += ("regionid", "blockid", "block", "objectid", "subdomainid", "partid", "gmshphysical")
+REGIONS = (
+    *("materialid", "matid", "material", "ansysmaterialtype", "propertiesid", "region"),
+    *("regionid", "blockid", "block", "objectid", "subdomainid", "partid", "gmshphysical"),
+)
 
 
 def labels(

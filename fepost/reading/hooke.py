@@ -7,7 +7,7 @@ so plastic ones, and a few bad nodes, do no harm.
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import permutations
+from itertools import permutations, product
 from typing import Literal, Self
 
 import numpy as np
@@ -144,16 +144,15 @@ class Increments:
         best = max(votes, key=votes.__getitem__)
         return best if convincing[best] and votes[best] >= 0.8 * sum(votes.values()) else None
 
-    def agreement(self, among: Mask | None = None) -> float:
-        """The share of increments that are parallel, in the convention that suits them better."""
-        among = np.ones(len(self), bool) if among is None else among
-        counts = [np.count_nonzero(each.parallel & among) for each in (self, self.halved())]
-        return max(counts) / max(np.count_nonzero(among), 1)
+    def better_orders(self, unlabelled: bool = False) -> tuple[Order, Order] | None:
+        """Orders of stress and strain in which they obey the law, if as read they do not.
 
-    def better_orders(self) -> tuple[Order, Order] | None:
-        """Orders of stress and strain in which they obey the law, if as read they do not."""
-        pairs = [(AS_READ, order) for order in OTHER_ORDERS]
-        pairs += [(UPPER_TRIANGLE, order) for order in (UPPER_TRIANGLE, AS_READ)]
+        Only `unlabelled` columns can have normal and shear components mixed up.
+        """
+        pairs = [(AS_READ, order) for order in OTHER_ORDERS if order != UPPER_TRIANGLE]
+        if unlabelled:
+            pairs += list(product((AS_READ, UPPER_TRIANGLE), repeat=2))[1:]
+        own = self.parallel | self.halved().parallel
         best, found = 0.25, None
         for pair in pairs:
             other = self.reordered(*pair)
@@ -162,9 +161,13 @@ class Increments:
             # Chance aligns a few increments, but not a tenth of the history.
             if moved.sum() <= 0.1 * len(self):
                 continue
-            gain = other.agreement(moved)
-            clear = gain > max(best, 10 * self.agreement(moved))
-            if clear and other.agreement() > self.agreement():
+            fits = other.parallel | other.halved().parallel
+            if UPPER_TRIANGLE in pair:
+                # Only Poisson's contraction shows which components are the normal ones.
+                elastic = other.elastic | other.halved().elastic
+                fits = elastic & (not lacks_zz(other.stress, other.strain))
+            gain = float(fits[moved].mean())
+            if gain > max(best, 10 * float(own[moved].mean())) and fits.sum() > own.sum():
                 best, found = gain, pair
         return found
 

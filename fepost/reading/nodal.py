@@ -11,7 +11,7 @@ from fepost.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.notes import Notes
 from fepost.plugins import Location
-from fepost.reading.cells import check_mesh, first_on_same_nodes, solid_cells
+from fepost.reading.cells import FOREIGN, check_mesh, first_on_same_nodes, solid_cells
 
 
 def averaging(targets: Ints, sources: Ints, shape: tuple[int, int]) -> Any:
@@ -58,6 +58,12 @@ class NodalMesh:
                 "Each is counted once, with the mean of their values."
             )
             mesh = mesh.with_cells(distinct)
+        if (mesh.cell_types == FOREIGN).any():
+            notes.warn(
+                "The mesh has polygons, polyhedra or cells above the second order, so only its "
+                "nodes were kept, and notch rules cannot run. Write linear or quadratic cells."
+            )
+            mesh = Mesh(mesh.points)
         self.mesh = mesh
 
     def values(self, rows: Floats, location: Location, what: str) -> Floats:

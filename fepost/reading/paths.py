@@ -26,7 +26,7 @@ def expand(named: PathLike | Iterable[PathLike], notes: Notes) -> list[Path]:
     entries = list(named) if isinstance(named, Iterable) and not isinstance(named, str) else [named]
     if not entries or not all(isinstance(entry, str | os.PathLike) for entry in entries):
         raise InputError(f"read needs a path, a glob or a list of paths, not {named!r:.60}.")
-    paths = [path for entry in entries for path in _matches(Path(entry).expanduser())]  # type: ignore[arg-type]
+    paths = [path for entry in entries for path in _matches(Path(entry).expanduser())]
     in_order = natural_order(paths)
     if paths != in_order and len(set(paths)) == len(paths) and _as_a_shell_sorts(paths):
         notes.assume(

@@ -53,6 +53,7 @@ class Physics:
     """To be applied to every history before it is assessed."""
 
 
+@np.errstate(all="ignore")  # A damaged file may hold any number.
 def check_physics(
     stress: Floats,
     strain: Floats | None,

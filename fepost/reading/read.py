@@ -15,7 +15,7 @@ from fepost.model import Model
 from fepost.notes import Notes
 from fepost.options.reading import ReadOptions
 from fepost.plugins import Source, TensorField
-from fepost.reading.choice import Choice, choose_strain, choose_stress
+from fepost.reading.choice import Choice, UnlabelledField, choose_strain, choose_stress
 from fepost.reading.conventions import order_of, plastic_for_total, settle_order, settle_shear
 from fepost.reading.hooke import AS_READ, HALVED_SHEAR, Order, Shear
 from fepost.reading.midsides import midside_filler
@@ -68,7 +68,8 @@ def interpret(source: Source, options: ReadOptions) -> Reading:
     notes, path = source.notes.copy(), source.files[0]
     stress = choose_stress(source, options)
     strain = choose_strain(source, options, stress, notes)
-    locations = {field.location for field in (*stress.fields, *strain.fields)}
+    fields = (*stress.fields, *strain.fields)
+    locations = {field.location for field in fields}
     nodal = NodalMesh(source.mesh, path, notes, split=locations != {"node"})
     mesh = nodal.mesh
     _note_choices(stress, strain, notes)
@@ -82,7 +83,8 @@ def interpret(source: Source, options: ReadOptions) -> Reading:
         if filler is not None:
             notes.warn("The midside nodes hold no stress, so they took the mean of their corners.")
             sample = replace(sample, loaded=filler @ sample.loaded)
-        order, order_reason = settle_order(sample, mesh, options, path, notes)
+        unlabelled = any(isinstance(field, UnlabelledField) for field in fields)
+        order, order_reason = settle_order(sample, mesh, unlabelled, options, path, notes)
         increments = sample.increments and sample.increments.reordered(order, order)
         if increments and increments.strain.any() and increments.strain_is_plastic():
             raise InputError(f"{path}: {plastic_for_total(strain.name)}")

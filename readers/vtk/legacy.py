@@ -1,5 +1,6 @@
-"""Legacy .vtk files of unstructured grids, as text or binary, up to version 5.1."""
+"""Legacy .vtk files, as text or binary, up to version 5.1."""
 
+import math
 import re
 import zlib
 from collections.abc import Callable
@@ -9,10 +10,10 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from fepost.errors import InputError
 from fepost.plugins import Mesh
 
-from .pieces import Data, Numbers, Piece, Place, contents, count, damaged, from_text, mesh_of
+from .legacy_mesh import POLYDATA_TYPES, legacy_mesh
+from .pieces import Data, Numbers, Piece, Place, contents, count, damaged, from_text
 
 _TYPES = {
     **{"char": "i1", "signed_char": "i1", "unsigned_char": "u1", "short": "i2"},
@@ -23,10 +24,17 @@ _TYPES = {
 _WIDTHS = {"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6}
 _WIDTHS |= {"GLOBAL_IDS": 1, "PEDIGREE_IDS": 1}
 _LINE = re.compile(rb"\s*+([^\n]{0,1024})\n?")
-_NEXT_HEADING = re.compile(rb"\n[ \t]*+(?![-+.\d\s]|(?:nan|inf|infinity)\s)", re.I)
+_NEXT_HEADING = re.compile(rb"\n[ \t]*+(?![-+.\d\s]|(?:nan|inf|infinity)(?:\s|$))", re.I)
 _METADATA = re.compile(rb"\s*+METADATA\r?\n")
 
 Lazy = Callable[[], Numbers]
+
+
+def ends_in_a_number(path: Path) -> bool:
+    """As a text file does that was cut short within its last value, or typed by hand."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 24))
+        return re.fullmatch(rb"[-+.\deE\s]*\S", file.read()) is not None
 
 
 def read_legacy(path: Path) -> list[Piece]:
@@ -44,43 +52,50 @@ class _File:
         self.piece = Piece(path, 0, 0, self._mesh)
         self.place: Place | None = None
         self.rows = 0
+        self.dimensions: list[int] = []
 
     def parse(self) -> Piece:
-        if not self.binary and not self.buffer[-1:].isspace():
-            raise damaged(self.path, "its last line is not complete")
         while words := self._line():
             try:
                 self._section(words[0].upper(), words[1:])
             except IndexError:
                 raise damaged(self.path, f"the line {' '.join(words)!r:.60} is short") from None
-        if "POINTS" not in self.geometry:
-            raise damaged(self.path, "it has no POINTS")
         return self.piece
 
-    def _section(self, keyword: str, words: list[str]) -> None:
-        if keyword == "DATASET":
-            if words[0].upper() != "UNSTRUCTURED_GRID":
-                raise InputError(
-                    f"{self.path}: this holds a {words[0]!r:.40}, not an unstructured grid. In "
-                    "ParaView, apply Append Datasets and save the result as .vtu."
-                )
-        elif keyword == "POINTS":
-            self.piece.n_points = self._count(words[0])
-            self.geometry[keyword] = self._block(keyword, self.piece.n_points, 3, words[1])
+    def _geometry(self, keyword: str, words: list[str]) -> None:
+        piece = self.piece
+        if keyword == "POINTS":
+            piece.n_points = self._count(words[0])
+            self.geometry[keyword] = self._block(keyword, piece.n_points, 3, words[1])
             self._metadata(3)
-        elif keyword == "CELLS":
-            self._cells(self._count(words[0]), self._count(words[1]))
+        elif keyword == "CELLS" or keyword in POLYDATA_TYPES:
+            self._cells(keyword, self._count(words[0]), self._count(words[1]))
         elif keyword == "CELL_TYPES":
-            self.piece.n_cells = self._count(words[0])
-            self.geometry[keyword] = self._block(keyword, self.piece.n_cells, 1, "int")
-        elif keyword in ("POINT_DATA", "CELL_DATA"):
+            self.geometry[keyword] = self._block(keyword, self._count(words[0]), 1, "int")
+        elif keyword == "DIMENSIONS":
+            self.dimensions = [max(self._count(words[axis]), 1) for axis in range(3)]
+            piece.n_points = math.prod(self.dimensions)
+            piece.n_cells = math.prod(max(n - 1, 1) for n in self.dimensions)
+            if piece.n_points > len(self.buffer):
+                raise damaged(self.path, "DIMENSIONS claims more data than the file holds")
+        elif keyword in ("ORIGIN", "SPACING", "ASPECT_RATIO"):
+            vector = partial(from_text, " ".join(words).encode(), float, 3, self.path, keyword)
+            self.geometry["ORIGIN" if keyword == "ORIGIN" else "SPACING"] = vector
+        elif keyword in ("X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES"):
+            self.geometry[keyword] = self._block(keyword, self._count(words[0]), 1, words[1])
+            self._metadata(1)
+        elif keyword != "DATASET":
+            raise damaged(self.path, f"{keyword!r:.40}, before byte {self.at:,}, is no keyword")
+
+    def _section(self, keyword: str, words: list[str]) -> None:
+        if keyword in ("POINT_DATA", "CELL_DATA"):
             self.place = "node" if keyword == "POINT_DATA" else "cell"
             self.rows = self._count(words[0])
         elif keyword == "FIELD":
             for _ in range(self._count(words[1])):
-                name, width, rows, kind = (self._line() + [""] * 4)[:4]
+                name, width, tuples, kind = (self._line() + [""] * 4)[:4]
                 if name != "NULL_ARRAY":
-                    self._array(name, self._count(rows), self._count(width), kind)
+                    self._array(name, self._count(tuples), self._count(width), kind)
         elif keyword == "SCALARS":
             start = self.at
             if self._line()[:1] != ["LOOKUP_TABLE"]:
@@ -94,16 +109,18 @@ class _File:
             rows = self.rows if keyword == "COLOR_SCALARS" else 4
             self._block(keyword, rows, self._count(words[1]), "char")
         else:
-            raise damaged(self.path, f"{keyword!r:.40}, before byte {self.at:,}, is no keyword")
+            self._geometry(keyword, words)
 
-    def _cells(self, n_entries: int, size: int) -> None:
+    def _cells(self, keyword: str, n_entries: int, size: int) -> None:
         start = self.at
         if self.buffer[start : start + 7] == b"OFFSETS":
+            self.piece.n_cells += max(n_entries - 1, 0)
             for name, rows in (("OFFSETS", n_entries), ("CONNECTIVITY", size)):
-                self.geometry[name] = self._block(name, rows, 1, self._line()[1])
+                self.geometry[f"{keyword} {name}"] = self._block(name, rows, 1, self._line()[1])
                 self._metadata(1)
         else:
-            self.geometry["CELLS"] = self._block("CELLS", size, 1, "int")
+            self.piece.n_cells += n_entries
+            self.geometry[keyword] = self._block(keyword, size, 1, "int")
         self.piece.fingerprint = zlib.crc32(self.buffer[max(start, self.at - (1 << 18)) : self.at])
 
     def _array(self, name: str, rows: int, width: int, kind: str) -> None:
@@ -182,26 +199,8 @@ class _File:
         return count(word, self.path, f"{word!r:.40}, before byte {self.at:,},")
 
     def _mesh(self) -> Mesh:
-        found = {name: read() for name, read in self.geometry.items()}
-        none = np.zeros(0, np.int64)
-        types = found.get("CELL_TYPES", none)
-        if "OFFSETS" in found:
-            offsets = found["OFFSETS"] if found["OFFSETS"].size else np.zeros(1)
-            return mesh_of(found["POINTS"], types, offsets, found["CONNECTIVITY"])
-        entries = found.get("CELLS", none).ravel()
-        starts = self._starts(entries, len(types))
-        offsets = np.append(starts, len(entries)) - np.arange(len(starts) + 1)
-        return mesh_of(found["POINTS"], types, offsets, np.delete(entries, starts))
-
-    def _starts(self, entries: Numbers, n_cells: int) -> Numbers:
-        """Where each cell's count of nodes stands in a list of counts and nodes."""
-        stride = max(int(entries[0]) + 1, 1) if len(entries) else 1
-        if len(entries) == n_cells * stride and (entries[::stride] == stride - 1).all():
-            return np.arange(0, len(entries), stride)
-        starts, at = [], 0
-        while at < len(entries) and (size := entries.item(at)) >= 0:
-            starts.append(at)
-            at += size + 1
-        if at != len(entries) or len(starts) != n_cells:
-            raise damaged(self.path, "CELLS does not agree with CELL_TYPES")
-        return np.array(starts, np.int64)
+        sections = {name: read() for name, read in self.geometry.items()}
+        mesh = legacy_mesh(sections, self.dimensions, self.path)
+        if (mesh.n_nodes, mesh.n_cells) != (self.piece.n_points, self.piece.n_cells):
+            raise damaged(self.path, "its points or cells are not as many as it declares")
+        return mesh

@@ -12,7 +12,7 @@ from fepost.arrays import Floats
 from fepost.errors import InputError
 from fepost.plugins import Mesh, Notes, ReadOptions, Source, TensorField
 from fepost.reading.cells import check_mesh, is_flat
-from fepost.reading.choice import MissingFieldError
+from fepost.reading.choice import MissingFieldError, UnlabelledField
 from fepost.tensors import COMPONENTS
 
 from ..naming import Array, Tensor, find_tensors, solver_of
@@ -57,9 +57,11 @@ def series_source(
         return None
 
     joined = join(first, meshes, nodal_stress, notes)
+    names = list(dict.fromkeys(name for _, name in arrays))
+    solver = solver_of([*late.other_names, *names])
     nodal_names = {tensor.name for place, tensor in found if place == "node"}
     fields = [
-        TensorField(
+        (UnlabelledField if tensor.order_assumed and not solver else TensorField)(
             tensor.name + (" (cells)" if place == "cell" and tensor.name in nodal_names else ""),
             tensor.quantity,
             partial(_rows, steps, joined, place, tensor),
@@ -68,9 +70,7 @@ def series_source(
         )
         for place, tensor in found
     ]
-    names = list(dict.fromkeys(name for _, name in arrays))
     used = {name for _, tensor in found for name in tensor.arrays}
-    solver = solver_of([*late.other_names, *names])
     if None in times and early.time != late.time:
         times = [steps.open(step)[0].time for step in range(len(times))]
     return Source(

@@ -9,7 +9,7 @@ import numpy as np
 from fepost.plugins import ReadOptions, Source
 
 from .collections import steps_of
-from .legacy import read_legacy
+from .legacy import ends_in_a_number, read_legacy
 from .pieces import Piece
 from .series import series_source
 from .vtu import check_complete, read_vtu
@@ -27,7 +27,10 @@ def vtk_source(paths: Sequence[Path], description: str, options: ReadOptions) ->
         return [replace(piece, part=part) for file, part in listed for piece in _pieces(file)]
 
     inputs = [*paths, *(index for step in steps for index in step.indexes), *files]
-    return series_source(open_step, [step.time for step in steps], description, inputs, options)
+    source = series_source(open_step, [step.time for step in steps], description, inputs, options)
+    if open_ended := [file for file in files if _is_legacy(file) and ends_in_a_number(file)]:
+        source.notes.warn(f"{open_ended[0]} ends without a line break, as if it were cut short.")
+    return source
 
 
 def _is_legacy(path: Path) -> bool:

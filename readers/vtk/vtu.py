@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -71,7 +71,7 @@ class _File:
             raise damaged(path, "its byte order or header type is unknown")
         if self.compressor is not None and self.compressor not in CODECS:
             raise damaged(path, f"its compressor, {self.compressor!r:.40}, is unknown")
-        self.order = "<" if order == "LittleEndian" else ">"
+        self.order: Literal["<", ">"] = "<" if order == "LittleEndian" else ">"
         self.header_type = np.dtype(header.lower()).newbyteorder(self.order)
 
     def pieces(self) -> list[Piece]:

@@ -43,12 +43,14 @@ def folder(tmp_path_factory):
 
 
 def outcome(path, content):
-    """The stress and strain with `content` in the file's place, or None if that is refused."""
+    """The stress and strain with `content` in the file's place, or None if it is doubted."""
     whole = path.read_bytes()
     path.unlink()  # A new file, which HDF5 cannot mistake for the one it has seen.
     path.write_bytes(content)
     try:
         model = fepost.read(path.with_suffix(".xdmf") if path.suffix == ".h5" else path)
+        if "cut short" in " ".join(model.notes.warnings):
+            return None
         return [history[:] for history in (model.stress, model.strain) if history is not None]
     except fepost.InputError as error:
         assert str(path.parent) in str(error)

@@ -8,7 +8,7 @@ QUANTITIES = {
     "strain": "E|LE|ME|epsilon|TOSTRAIN|GREEN_LAGRANGE_STRAIN_VECTOR|element_GL_strains_xyz|"
     "total_strain|mechanical_strain|EPTO|E_Centroid",
     "elastic strain": "EE|EPEL|elastic_strain|ElasticStrain|eps_el|elasticstrain",
-    "plastic strain": "PE|EPPL|plastic_strain|eps_p|PE_Centroid|PLASTIC_STRAIN_VECTOR|plasticstrain",
+    "plastic strain": "PE|EPPL|eps_p|PE_Centroid|PLASTIC_STRAIN_VECTOR|plasticstrain",
     "creep strain": "CE|EPCR|creep_strain",
     None: "U|displacement|principal_stress_values|DEV_CAUCHY_STRESS|back_stress|strain_rate|"
     "thermal_strain|stress_old|deformation_gradient|STRESSI|initial_stress|thermalstrain",

@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import meshio
 import numpy as np
@@ -292,7 +291,27 @@ def test_nan_in_a_file_flags_its_node_alone(tmp_path):
     assert list(np.flatnonzero(result["status"] & fepost.Status.NO_DATA)) == [5]
 
 
-def test_other_kinds_of_dataset_are_refused_with_advice(tmp_path):
-    pv.Sphere().save(tmp_path / "a.vtk")
-    with pytest.raises(fepost.InputError, match=r"POLYDATA.*Append Datasets"):
-        fepost.read(Path(tmp_path, "a.vtk"))
+@pytest.mark.parametrize("binary", [False, True])
+@pytest.mark.parametrize("kind", ["image", "rectilinear", "structured", "plane", "polydata"])
+def test_the_other_legacy_datasets(tmp_path, kind, binary):
+    image = pv.ImageData(dimensions=(4, 3, 2), spacing=(1, 2, 3), origin=(5, 6, 7))
+    dataset = {
+        "image": image,
+        "rectilinear": image.cast_to_rectilinear_grid(),
+        "structured": image.cast_to_structured_grid(),
+        "plane": pv.ImageData(dimensions=(4, 3, 1)),
+        "polydata": pv.Plane(i_resolution=2, j_resolution=2).triangulate(),
+    }[kind]
+    dataset.point_data["S"] = STRESS[: dataset.n_points, 0]
+    dataset.save(tmp_path / "a.vtk", binary=binary)
+    model = fepost.read(tmp_path / "a.vtk")
+    expected = fepost.Model.from_pyvista(dataset, dataset["S"][:, None])
+    assert_allclose(model.stress[:], expected.stress, 1e-9)
+    assert_array_equal(model.points, expected.points)
+    assert_array_equal(model.mesh.connectivity, expected.mesh.connectivity)
+
+
+def test_other_xml_datasets_are_refused_with_advice(tmp_path):
+    pv.Sphere().save(tmp_path / "a.vtp")
+    with pytest.raises(fepost.InputError, match=r"PolyData.*Append Datasets"):
+        fepost.read(write_pvd(tmp_path / "a.pvd", [(0, 0, "a.vtp")]))

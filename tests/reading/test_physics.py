@@ -56,7 +56,7 @@ def uniform(folder, stress, strain, grid=GRID, **options):
 @pytest.mark.parametrize("factor", [1, ENGINEERING])
 @pytest.mark.parametrize("phase", [0, 90])
 def test_the_shear_convention_of_a_plastic_history(tmp_path, factor, phase):
-    strain, stress, _ = loop(0.002, 0.0015, phase, 16)
+    strain = loop(0.002, 0.0015, phase, 16)[0]
     strain = strain * np.minimum(np.arange(1, 33) / 4, 1)[:, None]
     model = uniform(tmp_path, flowing(strain)[0], strain * factor)
     assert_allclose(model.strain[0], strain)
@@ -234,3 +234,20 @@ def test_valid_plastic_histories_are_never_refused_or_changed():
         strain[:, :3] -= 0.9 * strain[:, :3].mean(axis=1, keepdims=True)
         physics, _ = check(flowing(strain)[0], strain)
         assert (physics.units.name, physics.mending) == ("mm-MPa", None)
+
+
+@pytest.mark.parametrize("kept", [[0, 3], [0, 3, 5]])
+@pytest.mark.parametrize("phase", [0, 90])
+def test_strain_without_its_lateral_components_is_not_reordered(tmp_path, kept, phase):
+    stress = tension_torsion(300, 0, 170, phase, 16)
+    stress[:, 5] = -0.6 * stress[:, 3] * (5 in kept)
+    strain = hooke(stress) * np.isin(range(6), kept)
+    model = uniform(tmp_path, stress, strain)
+    assert_allclose([model.stress[0], model.strain[0]], [stress, strain])
+    assert check(stress, strain)[0].mending is None
+
+
+def test_hydrostatic_stress_passes(tmp_path):
+    stress = np.outer([0, 200, 0, -200], [1.0, 1, 1, 0, 0, 0])
+    assert_allclose(uniform(tmp_path, stress, hooke(stress)).stress[0], stress)
+    assert check(stress, hooke(stress))[0].plastic is False

@@ -154,10 +154,13 @@ def test_lagrange_cells_become_quadratic_ones(old_order):
     assert (list(found.cell_types), list(found.connectivity)) == ([29], list(standard.connectivity))
 
 
-def test_a_cell_type_that_is_not_taken_is_named():
+def test_cells_without_a_shape_leave_their_nodes():
     mesh = Mesh.from_pyvista(pv.examples.cells.PentagonalPrism())
-    with pytest.raises(fepost.InputError, match="VTK type 15 with 10 nodes"):
-        model_of(mesh, TensorField("S", "stress", lambda _: np.ones((10, 6))))
+    model = model_of(mesh, TensorField("S", "stress", lambda _: np.ones((1, 6)), "cell"))
+    assert (model.mesh.n_cells, model.stress[:].sum()) == (0, 60)
+    assert "only its nodes were kept" in said(model)
+    with pytest.raises(fepost.InputError, match="VTK type 12 with 10 nodes"):
+        model_of(replace(mesh, cell_types=np.array([12])), TensorField("S", "stress", None))
 
 
 def test_a_pyvista_grid_gives_regions_and_ids():
