@@ -24,7 +24,7 @@ _COLOURS = {"neuber": "#0072B2", "glinka": "#D55E00"}
 
 
 class Root(NamedTuple):
-    """At the root of the notch: one cycle along the bar's axis, and the lives by MMCCM and energy."""
+    """At the root of the notch: one axial cycle, and the lives by MMCCM and energy."""
 
     stress: Floats
     strain: Floats

@@ -9,7 +9,7 @@ from support.histories import hooke
 
 import fepost
 from fepost import InputError, Material, Model, Status
-from fepost.criteria import CRITERIA
+from fepost.criteria import CRITERIA, criterion_class
 from fepost.notch import RULES
 
 MATERIAL = Material.load("42CrMo4").model_copy(
@@ -84,8 +84,11 @@ def points():
     return Model.from_histories(cases, hooke(cases, 206000)), cases
 
 
-@pytest.mark.parametrize("method", CRITERIA)
-@pytest.mark.parametrize("plasticity", ["none", "neuber"])
+@pytest.mark.parametrize(
+    ("method", "plasticity"),
+    [(method, "none") for method in CRITERIA]
+    + [(method, "neuber") for method in CRITERIA if criterion_class(method).needs_strain],
+)
 def test_a_duty_cycle_with_a_spectrum_is_its_expansion(method, plasticity):
     blocks = [(500, 200, 4), (900, 0, 1), (450, -100, 3)]
     spectrum = [dict(zip(("amplitude", "mean", "cycles"), each, strict=True)) for each in blocks]
