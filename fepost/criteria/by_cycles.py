@@ -11,12 +11,16 @@ from fepost.criteria.batch import Batch
 from fepost.criteria.criterion import Criterion
 from fepost.criteria.safety import SAFETY_CAP
 from fepost.criteria.spans import Cycles, stretches_of
+from fepost.fields import flagged
 from fepost.life import LIFE_CAP
 from fepost.notes import Notes
 from fepost.options import Options
+from fepost.status import Status
 
 LEAST_RESERVE = 1e-6
 """The share of its strength left to a material that the mean stress alone would break."""
+_LEAST_HIGH_CYCLE_LIFE = 1e3
+"""Stress alone is no measure of cycles that break a part sooner."""
 
 
 class Assessed(NamedTuple):
@@ -42,6 +46,9 @@ class CycleCriterion(Criterion):
             fields["safety_factor"] = np.where(varies, fields["safety_factor"], SAFETY_CAP)
         if cycles is None or damages is None:
             return fields
+        if not self.needs_strain:
+            low_cycle = cycles.total(1.0 * (damages > 1 / _LEAST_HIGH_CYCLE_LIFE)) > 0
+            fields = flagged(fields, low_cycle & varies, Status.OUTSIDE_METHOD)
         counts = {"cycles": cycles.total(np.ones(len(damages))) * varies} if batch.variable else {}
         return {"damage": cycles.total(damages) * varies} | counts | fields
 

@@ -33,7 +33,7 @@ class WithSurfaceFinish:
     def __call__(self, batch: Batch) -> Fields:
         if batch.normals is None:
             return self.surface(batch)
-        free = batch.normals.any(axis=1)
+        free = np.asarray(batch.normals.any(axis=1))
         surface, inside = (
             scattered(criterion(batch.subset(points)), np.flatnonzero(points), len(batch), 0)
             for criterion, points in ((self.surface, free), (self.inside, ~free))

@@ -68,6 +68,11 @@ def fatigue_limits(
             f"'{material.name}' has no fatigue_limit.{key}, so it was estimated from its life "
             f"curves at {table.cycles:,.0f} cycles: {limits[key]:.0f} MPa."
         )
+    if absent and len(needed) == 2 and not 0.5 <= limits["torsion"] / limits["tension"] <= 0.8:
+        notes.warn(
+            f"The estimated limits of '{material.name}' are in an unusual ratio, and {purpose} "
+            "takes its sensitivity to normal stress from that ratio. Give measured limits."
+        )
     if "torsion" in absent and torsion_curve(material, Notes()) is None:
         notes.assume(f"'{material.name}' has no torsion curve: by von Mises, tau = sigma / sqrt 3.")
     return [limits[key] for key in needed]

@@ -16,12 +16,12 @@ from fepost.criteria.by_cycles import (
     safety_factors,
 )
 from fepost.criteria.curves import Curve, damages
-from fepost.criteria.planes.candidates import Candidates, in_python, pointing_forward, resolved
+from fepost.criteria.planes.candidates import Candidates, in_python, resolved
 from fepost.criteria.planes.rule import CIRCLE, NORMAL, SHEAR, Rule, parameter_of
 from fepost.criteria.planes.ties import greatest_amplitude
 from fepost.criteria.spans import Cycles
 from fepost.options import Options
-from fepost.tensors import MULTIPLICITY, to_matrix
+from fepost.tensors import MULTIPLICITY, pointing_forward, to_matrix
 
 
 class Search(NamedTuple):

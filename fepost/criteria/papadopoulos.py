@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from fepost.arrays import Fields, Floats
 from fepost.criteria.on_spans import ShearAndPressure
 from fepost.criteria.planes.average import mean_square_amplitudes
-from fepost.criteria.planes.candidates import Candidates, pointing_forward
+from fepost.criteria.planes.candidates import Candidates
 from fepost.criteria.planes.rule import GENERALISED, Rule
-from fepost.tensors import deviator
+from fepost.tensors import deviator, pointing_forward
 
 
 @dataclass(frozen=True)

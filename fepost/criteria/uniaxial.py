@@ -11,11 +11,11 @@ from fepost.criteria.batch import Batch
 from fepost.criteria.by_cycles import Assessed, CycleCriterion, may_fail
 from fepost.criteria.curves import Curve
 from fepost.criteria.enclosing import deviatoric_balls
-from fepost.criteria.planes.candidates import Candidates, pointing_forward, resolved
+from fepost.criteria.planes.candidates import Candidates, resolved
 from fepost.criteria.planes.rule import NORMAL
 from fepost.criteria.planes.ties import greatest_amplitude
 from fepost.status import Status
-from fepost.tensors import MULTIPLICITY, deviator, von_mises
+from fepost.tensors import MULTIPLICITY, deviator, pointing_forward, von_mises
 
 _FALSE_RANGE = 1.2
 

@@ -92,7 +92,7 @@ class Material(Table):
 
     def require(self, *keys: str, purpose: str) -> list[Any]:
         """The values of keys such as "E" or "fatigue_limit.torsion", or an error for all absent."""
-        values = [reduce(lambda t, k: getattr(t, k, None), key.split("."), self) for key in keys]
+        values = [reduce(_entry, key.split("."), self) for key in keys]
         missing = [key for key, value in zip(keys, values, strict=True) if value is None]
         if missing:
             raise InputError(
@@ -100,3 +100,7 @@ class Material(Table):
                 "Add them to its file."
             )
         return values
+
+
+def _entry(table: Any, key: str) -> Any:
+    return getattr(table, key, None)

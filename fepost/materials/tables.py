@@ -63,7 +63,7 @@ class EnergyLife(Table):
 
     coefficient: Positive = Field(le=1e7)
     exponent: Exponent
-    limit: Number = Field(0.0, ge=0, le=100)
+    limit: Number = Field(default=0.0, ge=0, le=100)
 
 
 class FatigueLimits(Table):
@@ -73,7 +73,7 @@ class FatigueLimits(Table):
     torsion: Strength | None = None
     rotating_bending: Strength | None = None
     pulsating: Strength | None = None
-    cycles: Number = Field(2e6, ge=1e4, le=1e10)
+    cycles: Number = Field(default=2e6, ge=1e4, le=1e10)
     """The life at which the limits hold."""
 
 
@@ -81,25 +81,25 @@ class StressRatio(Table):
     """The constants of rho = (m sigma_n,m + sigma_n,a) / tau_a, capped at rho_lim."""
 
     rho_lim: Positive | None = None
-    mean_stress_sensitivity: Number = Field(1.0, ge=0, le=1)
+    mean_stress_sensitivity: Number = Field(default=1.0, ge=0, le=1)
 
 
 class Findley(Table):
     """In place of a calibration on the fatigue limits."""
 
-    alpha: Number | None = Field(None, ge=0, le=5)
+    alpha: Number | None = Field(default=None, ge=0, le=5)
 
 
 class FatemiSocie(Table):
     """The k of gamma_a (1 + k sigma_n,max / yield_strength)."""
 
-    k: Number | None = Field(None, ge=0, le=20)
+    k: Number | None = Field(default=None, ge=0, le=20)
 
 
 class BrownMiller(Table):
     """The S of gamma_a + S (range of normal strain)."""
 
-    S: Number | None = Field(None, ge=0, le=5)
+    S: Number | None = Field(default=None, ge=0, le=5)
 
 
 class Ssf(Table):

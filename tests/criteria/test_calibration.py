@@ -155,6 +155,16 @@ def test_limits_are_estimated_from_the_curves_and_announced():
     assert sum("was estimated" in text for text in result.warnings) == 2
 
 
+def test_estimated_limits_in_an_unusual_ratio_warn():
+    assert "unusual" in " ".join(run(tube((200, 0, 0)), "matake", "En8").warnings)
+
+
+def test_stress_based_methods_flag_low_cycle_lives():
+    stress = tube((1100 * 4000**-0.1, 0, 0), (1100 * 1000**-0.1, 0, 0))
+    assert list(run(stress, "eswt")["status"] & Status.OUTSIDE_METHOD > 0) == [False, True]
+    assert not (run(2 * stress, "swt")["status"] & Status.OUTSIDE_METHOD).any()
+
+
 def test_limits_alone_give_no_life():
     result = run(tube((280, 0, 0)), "crossland", "30NCD16")
     assert "life" not in result

@@ -13,8 +13,10 @@ from fepost.criteria import criterion_class
 from fepost.criteria.batch import Batch
 from fepost.notes import Notes
 from fepost.options import Options
+from fepost.status import Status
 
 pytestmark = pytest.mark.parametrize("method", METHODS)
+OUTSIDE = Status.OUTSIDE_METHOD
 HISTORIES = random_histories(6, 3, seed=1, steps=24, amplitude=70)
 
 
@@ -69,7 +71,7 @@ def test_zero_flat_and_hydrostatic_histories(method, loading):
         result = run(histories, method, loading=loading)
     assert all(np.isfinite(result[name]).all() for name in result)
     assert list(result["damage"][:2]) == [0, 0]
-    assert result["life"][2] >= result["life"][4] * 0.999
+    assert result["life"][2] >= 0.999 * result["life"][4] or result["status"][2] & OUTSIDE
     if method not in ("brown-miller", "ssf", "strain-life", "stress-life"):
         assert result["life"][3] == 1e12
     if "safety_factor" in result:

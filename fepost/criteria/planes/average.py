@@ -24,7 +24,8 @@ def mean_square_amplitudes(path: Floats) -> Floats:
 def _quadrature(bands: int, directions: int) -> tuple[Floats, Floats]:
     """Blocks of lanes, and their weights (block, lane): Gauss's rule in the polar cosine."""
     cosines, shares = (part[bands:] for part in np.polynomial.legendre.leggauss(2 * bands))
-    frames, weights = [], []
+    frames: list[Floats] = []
+    weights = []
     for band, (polar, share) in enumerate(zip(np.arccos(cosines), shares, strict=True)):
         count = max(5, round(4 * bands * np.sin(polar))) | 1
         for k in range(count):

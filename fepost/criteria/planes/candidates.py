@@ -105,7 +105,8 @@ class Candidates:
         for kind in np.unique(self.kinds):
             own = self.kinds == kind
             some, found = self.subset(own), frames[own]
-            noise = tops = np.empty(0)
+            tops: Floats = np.empty(0)
+            noise = tops
             if self.curve is not None:
                 noise = spans.noise_of(some.path)
                 tops = replace(some, curve=None).greatest(rule)[1]
@@ -128,11 +129,6 @@ def resolved(history: Floats, normal: Floats, direction: Floats) -> Floats:
     """normal . T . direction, as (point, step)."""
     coefficients = MULTIPLICITY * from_matrix(normal[:, :, None] * direction[:, None, :])
     return np.asarray((history @ coefficients[:, :, None])[:, :, 0])
-
-
-def pointing_forward(vectors: Floats) -> Floats:
-    """A normal has no sign. One is chosen so that neighbouring nodes' arrows agree."""
-    return np.asarray(vectors * np.where(vectors @ [0.9, 0.4, 0.17] < 0, -1.0, 1.0)[:, None])
 
 
 def in_python(function: Any) -> Any:

@@ -31,9 +31,8 @@ class Region(NamedTuple):
 @cache
 def region(kind: int, with_direction: bool) -> Region:
     twists = with_direction and kind != MOHR
-    spans = np.zeros(4)
-    spans[0] = twists * np.pi / _TWISTS
-    spans[1:] = {ALL: [_SPACING, _SPACING, 0], ONE_PLANE: [0, 0, 0]}.get(kind, [0, 0, _SPACING])
+    tilt, spin = _SPACING * (kind == ALL), _SPACING * (kind not in (ALL, ONE_PLANE))
+    spans = np.array([twists * np.pi / _TWISTS, tilt, tilt, spin])
     angles = np.pi * np.arange(_TWISTS if twists else 1) / _TWISTS
     starts = [frames_at(polar, azimuth, angles) for polar, azimuth in _normals(kind)]
     # A frame's own axes may be at 45 degrees to the grid's, so its parts must reach the corners.
