@@ -56,11 +56,14 @@ def count_cycles(signal: Floats, gate: float, counter: Counter) -> int:
     peak, lowest = 0, signal[0]
     highest = lowest
     for i in range(1, len(signal)):
-        lowest = min(lowest, signal[i])
-        if signal[i] > highest:
-            peak, highest = i, signal[i]
-    if highest == lowest:
+        highest = max(highest, signal[i])
+        if signal[i] < lowest:
+            peak, lowest = i, signal[i]
+    if not highest > lowest:
         return 0
+    # Of equal peaks, the first after the lowest valley: only then does the largest close last.
+    while signal[peak] < highest:
+        peak = peak + 1 if peak + 1 < len(signal) else 0
     # Rounding makes tiny cycles out of holds; they are never real.
     least_range = max(gate, 1e-9) * (highest - lowest)
 

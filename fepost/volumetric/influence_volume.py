@@ -43,7 +43,7 @@ def apply_rule(analysis: Analysis, local: Fields) -> Fields:
     solid = Solid.of(analysis, rule.values)
     if solid.lacks_thickness:
         study.notes.assume("The 2D mesh is taken as plane, and its volumes are for 1 mm.")
-    finish = study.options.surface_finish or 1.0
+    finish = study.options.surface_finish
 
     def safety(value: Floats | float, allowed: float) -> Floats:
         factor = finish * (allowed / np.maximum(value, 1e-200)) ** (1 / rule.power)

@@ -233,3 +233,9 @@ def test_load_channels_give_the_expanded_historys_result(channels):
     expanded = assess_elastic(loads @ cases)
     for name in ("life", "life_cycles", "rho", "gamma_a"):
         assert superposed[name] == pytest.approx(expanded[name], rel=1e-5, abs=1e-6)
+
+
+def test_a_peak_that_comes_twice_does_not_hide_the_largest_cycle():
+    block = assess_elastic(uniaxial([400, -400, 400, 399]), steps="all", loading="variable")
+    cycle = assess_elastic(uniaxial([400, -400]))
+    assert block.min_life == pytest.approx(cycle.min_life, rel=1e-3)

@@ -33,6 +33,12 @@ def test_a_flat_history_has_no_cycles(signal):
     assert peaks_and_valleys(signal) == []
 
 
+def test_the_largest_cycle_closes_last_also_where_peaks_are_equal():
+    for signal in np.random.default_rng(0).integers(-3, 4, size=(300, 12)):
+        first, second = rainflow(signal)
+        assert abs(signal[first[-1]] - signal[second[-1]]) == np.ptp(signal)
+
+
 def test_holds_are_no_reversals():
     assert peaks_and_valleys([0, 0, 2, 2, 5, 5, 5, 1, 1, 3, 3, 0]) == [(3, 1), (5, 0)]
 
