@@ -56,6 +56,8 @@ def find_layout(lines: Sequence[str], decimal: str = "auto") -> tuple[str, Heade
     stated = re.fullmatch(r'(?i)"?sep=(.)"?', lines[0])
     best, layout = (False, 0), None
     for delimiter in stated[1] if stated else _DELIMITERS:
+        if delimiter == " " and layout and best[0] and layout[0] in "\t;" and layout[1].names[1:]:
+            break  # Spaces within such cells group thousands.
         rows = _split(lines, delimiter)[0]
         if (header := find_header(rows)) is None:
             continue

@@ -17,7 +17,7 @@ from fepost.sheets.numerals import Cell
 from fepost.text import warn_of_code_page
 
 _TOTALS = re.compile(r"(?i)(grand |sub)?(total|sum|summe|gesamt|mean|average|mittelwert)s?:?")
-_COMMENT = re.compile(r"//|#(?!N/A|NV|NUM!|REF!|DIV/0!|VALUE!|NAME\?|WERT!|##)")
+_COMMENT = re.compile(r"//|```|#(?!N/A|NV|NUM!|REF!|DIV/0!|VALUE!|NAME\?|WERT!|##)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ class Sheet:
         else:
             cells = self._cells(name)
             values = np.array([self._number(row, name, c, blank) for row, c in enumerate(cells)])
-        for row in np.flatnonzero(~np.isfinite(values)) if finite else ():
+        for row in np.flatnonzero(~np.isfinite(values)).tolist() if finite else ():
             if str(self._cells(name)[row]).strip():
                 raise self.refusal(row, name, "is not a finite number. Correct or remove the row")
         return values

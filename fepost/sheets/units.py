@@ -48,7 +48,7 @@ _LATIN = str.maketrans({"\u03bc": "u", "\u03b5": "e", "\u2212": "-", "\u2013": "
 def unit_size(sheet: Sheet, name: str, kind: str) -> float | None:
     """A column's unit in MPa, absolute strain, mm or degrees. None if its header states none."""
     unit = sheet.unit(name)
-    if unit is None:
+    if unit is None or (unit == "-" and kind != "strain"):
         return None
     key = re.sub(r"[\s^*]", "", unicodedata.normalize("NFKC", unit)).lower().translate(_LATIN)
     if key not in _SIZES[kind]:

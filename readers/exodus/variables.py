@@ -126,6 +126,6 @@ def _from_numbers(name: str, variables: dict[tuple[str, str], str], flat: bool) 
         # S11 to S33, or MOOSE's stress_00 to stress_22.
         digits = "012" if any("0" in i for i, _ in variables) else "123"
         tensor = Tensor(name)
-        for (i, j), variable in variables.items():
-            tensor.add(int(j or WHOLE), i.translate(str.maketrans(digits, "xyz")), variable)
+        for (pair, suffix), variable in variables.items():
+            tensor.add(int(suffix or WHOLE), pair.translate(str.maketrans(digits, "xyz")), variable)
         yield tensor

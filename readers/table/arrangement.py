@@ -36,7 +36,7 @@ def arrange(
             f"{place}: {short} has {counts.min()} rows, but {long} has {counts.max()}. Give every "
             "point the same steps, or put each in a file of its own and assess them one by one."
         )
-    rows = np.argsort(points, kind="stable").reshape(len(counts), -1)
+    rows: Ints = np.argsort(points, kind="stable").reshape(len(counts), -1)
     if not clocks:
         return Arrangement(rows, None)
     if not _in_order(rows, clocks):

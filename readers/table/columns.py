@@ -85,7 +85,8 @@ def _spellings() -> dict[str, Component]:
             known[symbol + index] = Component(quantity, slot, stated, axes)
             if len(symbol) > 5:
                 known[index + symbol] = known[symbol + index]
-    return known
+    # T12 is more likely a thermocouple.
+    return {name: meaning for name, meaning in known.items() if not re.fullmatch(r"t\d+", name)}
 
 
 _SPELLINGS = _spellings()

@@ -1,6 +1,7 @@
-"""Tables as a Source with points and no cells."""
+"""Tables as a Source."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from .arrangement import arrange
 from .columns import AXES, POINT, STEP, TIME
 from .tensors import Tensor, columns_by_point, read_tensors
 
+_DEGREES = "k", "c", "f", "degc", "degf"
 _OF_NO_USE = ("temp", "force", "load", "torque", "cycle", "disp", "index", "column", "unnamed")
 
 
@@ -62,9 +64,9 @@ def read_tables(paths: Sequence[Path], options: ReadOptions) -> Source:
         values = np.concatenate([part.tensors[quantity].values for part in parts])[rows.T]
         values *= stress_scale if quantity == "stress" else 1
         fields.append(TensorField(quantity, quantity, partial(_step, values), shear=tensor.shear))
-    at = np.zeros((len(rows), 3)) if positions is None else positions[rows[:, 0]] * length_scale
-    return Source(
-        Mesh(at),
+    at = None if positions is None else positions[rows[:, 0]]
+    source = Source(
+        Mesh(np.zeros((len(rows), 3)) if at is None else at * length_scale),
         rows.shape[1],
         fields,
         paths,
@@ -75,6 +77,11 @@ def read_tables(paths: Sequence[Path], options: ReadOptions) -> Source:
         other_arrays=first.sheet.names,
         notes=notes,
     )
+    if options.mesh is None:
+        return source
+    from .meshing import on_mesh
+
+    return on_mesh(source, options.mesh, at, length_scale)
 
 
 def _step(values: Floats, step: int) -> Floats:
@@ -108,8 +115,9 @@ def _parts(sheet: Sheet, notes: Notes) -> list[_Part]:
 
 
 def _first(sheet: Sheet, spellings: Sequence[str]) -> str | None:
-    """The column with the earliest of the spellings. "T" beside "t" is the temperature."""
-    return next(filter(None, map(sheet.find, spellings)), None)
+    """The column with the earliest of the spellings. "T [K]" is not the time."""
+    found = filter(None, map(sheet.find, spellings))
+    return next((name for name in found if plain(sheet.unit(name) or "") not in _DEGREES), None)
 
 
 def _warn_of_unread(sheet: Sheet, components: set[str], notes: Notes) -> None:
@@ -125,7 +133,7 @@ def _warn_of_unread(sheet: Sheet, components: set[str], notes: Notes) -> None:
 
 def _labels(sheet: Sheet, name: str) -> NDArray[Any]:
     """Whole numbers, or else text. A label given once holds for the rows below it."""
-    if sheet.block is not None:
+    with suppress(InputError):
         numbers = sheet.numbers(name)
         if (numbers == np.round(numbers)).all() and np.abs(numbers).max() < 2**53:
             return numbers.astype(np.int64)
