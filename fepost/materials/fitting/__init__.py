@@ -44,13 +44,15 @@ def fit_material(tests: Specimens, base: Material, origin: str, notes: Notes) ->
                 findings.append(finding)
         except (CannotFitError, InputError) as error:
             failures.append(f"{table} was not fitted: {str(error).rstrip('.')}.")
-    if not findings:
+    fitted = [finding.table for finding in findings if finding.constants]
+    if not fitted:
         advice = "Give fully reversed axial or torsion tests, or a --material that has the curves."
-        raise InputError(f"{origin}: nothing can be fitted. {' '.join(failures) or advice}")
+        causes = " ".join(failures + notes.assumptions) or advice
+        raise InputError(f"{origin}: nothing can be fitted. {causes}")
     for text in failures:
         notes.warn(text)
     _note_limits(tests, base, findings, notes)
-    source = f"{', '.join(finding.table for finding in findings)}: fitted to {origin}."
+    source = f"{', '.join(fitted)}: fitted to {origin}."
     if base.source:
         source += f" The rest: {base.source}"
     return Fit(material.model_copy(update={"source": source}), findings)
@@ -94,7 +96,10 @@ def _note_limits(tests: Specimens, base: Material, findings: list[Finding], note
                 f"{finding.table} misses its tests by a factor of {factor:.2g} in life. Look at "
                 "the plot before you rely on it."
             )
-    fitted, kept = {f.table for f in findings}, base.model_dump(exclude_defaults=True)
+    fitted, kept = (
+        {f.table for f in findings if f.constants},
+        base.model_dump(exclude_defaults=True),
+    )
     stale = [k for k, on in _CALIBRATED_ON.items() if k in kept and k not in fitted and on & fitted]
     if stale:
         notes.warn(

@@ -52,7 +52,7 @@ def strain_life(tests: Specimens, channel: int, material: Material, notes: Notes
         curve = _through_total_strain(strain[strain > 0], tests[strain > 0])
         notes.assume(
             f"Without stresses, {table} is fitted to the total strain, with its exponents drawn "
-            "towards -0.09 and -0.6. The curve holds over the tested lives; its parts are uncertain."
+            "towards -0.09 and -0.6. Trust their sum, and only over the tested lives."
         )
     constants = {
         "strength_coefficient": curve.elastic * modulus,
@@ -98,7 +98,7 @@ def plastic_strain(tests: Specimens, channel: int, modulus: float) -> tuple[Floa
 def cycles_at(amplitudes: Floats, curve: Curve) -> Floats:
     solve = getattr(log_reversals, "py_func", log_reversals)  # Too few to be worth compiling.
     reversals = np.array([solve(amplitude, curve) for amplitude in amplitudes])
-    return np.exp(np.clip(reversals, -np.log(LIFE_CAP), np.log(2 * LIFE_CAP))) / 2
+    return np.asarray(np.exp(np.clip(reversals, -np.log(LIFE_CAP), np.log(2 * LIFE_CAP))) / 2)
 
 
 def _named(table: str, channel: int) -> str:

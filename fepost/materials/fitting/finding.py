@@ -19,6 +19,7 @@ class Finding:
     table: str
     """The table of the material file."""
     constants: dict[str, Any]
+    """Empty where the tests agree with what the material has, and settle nothing more."""
     tests: Specimens
     predicted: Floats | None = None
     """Cycles, by these constants."""

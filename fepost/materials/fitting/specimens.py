@@ -98,7 +98,7 @@ def read_specimens(
     unloaded = ~((stress > 0) | (strain > 0))
     stress[unloaded] = strain[unloaded] = 0
     stress[~unloaded & (stress == 0)] = strain[~unloaded & (strain == 0)] = np.nan
-    for row in np.flatnonzero(unloaded.all(axis=1)):
+    for row in np.flatnonzero(unloaded.all(axis=1)).tolist():
         raise InputError(
             f"{sheet.place(row)}: this test has no amplitude. Give one in a column named "
             "sigma_a, tau_a, eps_a or gamma_a."
@@ -166,7 +166,7 @@ class _Columns:
             if name := self._sheet.find(*_spellings(patterns, kind, channel)):
                 values = share * self.read([name], kind)
                 most, advice = (0.2, "[%]") if kind == "strain" else (1e4, "[Pa]")
-                for row in np.flatnonzero((values < 0) | (values >= most)):
+                for row in np.flatnonzero((values < 0) | (values >= most)).tolist():
                     problem = f"is no amplitude of {kind}. If it has a unit, add that: {advice}"
                     raise self._sheet.refusal(row, name, problem)
                 return values
@@ -178,10 +178,12 @@ class _Columns:
             [self.read(_spellings(_MEAN, "stress", channel), "stress") for channel in (0, 1)]
         )
         ratio = np.nan_to_num(self.read(_RATIO), nan=-1)[:, None]
-        for row in np.flatnonzero(ratio == 1):
+        for row in np.flatnonzero(ratio == 1).tolist():
             raise self._sheet.refusal(row, self._sheet.require(*_RATIO), "is static. Correct it")
         from_ratio = np.where(ratio == -1, 0, amplitudes * (1 + ratio) / (1 - ratio))
-        return np.where(np.isnan(given).all(axis=1)[:, None], from_ratio, np.nan_to_num(given))
+        return np.where(
+            np.isnan(given).all(axis=1, keepdims=True), from_ratio, np.nan_to_num(given)
+        )
 
     def read(self, spellings: Sequence[str], kind: str | None = None) -> Floats:
         name = self._sheet.find(*spellings)

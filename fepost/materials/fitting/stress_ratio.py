@@ -3,7 +3,7 @@
 Each test is run through the criterion itself, so the constants suit the planes that it finds.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import product
 
 import numpy as np
@@ -36,7 +36,7 @@ _SCATTER = 0.2
 def for_mmccm(tests: Specimens, material: Material, notes: Notes) -> Finding | None:
     """From tests with stresses and strains, or else with strains alone, or stresses alone."""
     tests = tests[tests.is_out_of_phase | ~tests.is_reversed]
-    has_stress, has_strain = (np.isfinite(a).all(axis=1) for a in (tests.stress, tests.strain))
+    has_stress, has_strain = np.isfinite(np.sum([tests.stress, tests.strain], axis=2))
     if material.strain_life is None:
         if has_strain.any():
             raise CannotFitError("it needs strain_life, from axial tests or a --material")
@@ -111,7 +111,7 @@ def _fitted(
 ) -> Finding:
     if tests.run_out.all():
         raise CannotFitError("every test with a mean stress or out of phase is a run-out")
-    batch, options = Batch(stress, strain, np.full(_STEPS, 1 / _STEPS)), Options()
+    batch, options = Batch(stress, strain, np.full(_STEPS, 1 / _STEPS)), Options.checked({})
     given = getattr(material, method)
 
     def assessed(constants: Mapping[str, float], remarks: Notes | None = None) -> Fields:
@@ -119,7 +119,7 @@ def _fitted(
         return criterion_class(method).calibrate(trial, options, remarks or Notes())(batch)
 
     def lives(constants: Mapping[str, float]) -> Floats:
-        return 1 / np.clip(assessed(constants)["damage"], 1 / LIFE_CAP, LIFE_CAP)
+        return np.asarray(1 / np.clip(assessed(constants)["damage"], 1 / LIFE_CAP, LIFE_CAP))
 
     def deviance(constants: Mapping[str, float]) -> float:
         try:
@@ -134,38 +134,47 @@ def _fitted(
         if (np.abs(most - least) > _TELLING_RHO).any():
             ranges[SENSITIVITY] = 0.0, 1.0
 
+    # The fewest constants that do as well as any. m comes first: where m = 0 and rho_lim = 1 fit
+    # alike, the second would also wipe out the effect of phase.
+    choices = [[], [SENSITIVITY], [CAP], [CAP, SENSITIVITY]]
+    found = [
+        _least(deviance, {key: ranges[key] for key in keys})
+        for keys in choices
+        if ranges.keys() >= set(keys)
+    ]
+    constants = next(each for each in found if deviance(each) <= min(map(deviance, found)) + 1e-4)
+    _note_unsettled(constants, assessed(constants)["rho"], tests, method, notes)
+    if method == "mmccm":
+        assessed(constants, notes)  # It warns of curves that misbehave between their ends.
+    return Finding(method, constants, tests, lives(constants))
+
+
+def _least(
+    deviance: Callable[[Mapping[str, float]], float], ranges: Mapping[str, tuple[float, float]]
+) -> dict[str, float]:
+    """A grid, and then a simplex: the cap puts kinks and plateaus in the deviance."""
+    if not ranges:
+        return {}
+
     def of_vector(values: Floats) -> float:
         return deviance(dict(zip(ranges, values, strict=True)))
 
     grid = np.array(list(product(*(np.linspace(*ends, 13)[:-1] for ends in ranges.values()))))
     start = min(grid, key=of_vector)
-    steps = np.diag([np.ptp(ends) / 12 for ends in ranges.values()])
+    steps = np.diag([(most - least) / 12 for least, most in ranges.values()])
     settings = {"initial_simplex": np.vstack([start, start + steps]), "xatol": 1e-4}
     best = minimize(
         of_vector, start, method="Nelder-Mead", bounds=ranges.values(), options=settings
     )
-    constants = dict(zip(ranges, map(float, best.x), strict=True))
-    unsettled = _unsettled(constants, assessed(constants)["rho"], tests, method, notes)
-    for key in unsettled:
-        without = {name: value for name, value in constants.items() if name != key}
-        if deviance(without) <= best.fun + 1e-3:
-            constants = without
-    if not constants:
-        raise CannotFitError("the tests do not settle rho_lim or the mean stress sensitivity")
-    assessed(constants, notes)  # For what the criterion has to say of the material.
-    return Finding(method, constants, tests, lives(constants))
+    return dict(zip(ranges, map(float, best.x), strict=True))
 
 
-def _unsettled(
+def _note_unsettled(
     constants: Mapping[str, float], rho: Floats, tests: Specimens, method: str, notes: Notes
-) -> list[str]:
+) -> None:
     """The cap needs a failure that reaches it, and the sensitivity one that does not."""
-    capped, failed = rho > constants[CAP] * 1.001, ~tests.run_out
-    unsettled = []
-    if not (capped & failed).any():
-        notes.assume(f"No test reaches {method}.rho_lim, so it is {rho.max():.3g} or more.")
-        unsettled.append(CAP)
-    if SENSITIVITY in constants and not (~capped & failed & ~tests.is_reversed).any():
-        notes.assume(f"Every test with a mean stress reaches {method}.rho_lim, and so hides m.")
-        unsettled.append(SENSITIVITY)
-    return unsettled
+    capped = rho > constants.get(CAP, np.inf) * 1.001
+    if not (capped & ~tests.run_out).any():
+        notes.assume(f"The tests, with rho up to {rho.max():.3g}, do not settle {method}.rho_lim.")
+    if SENSITIVITY not in constants and not tests.is_reversed.all():
+        notes.assume(f"The tests give no reason to change {method}.{SENSITIVITY}.")
