@@ -50,10 +50,10 @@ def read_lives(
             raise InputError(f"{sheet.place()}: it has {count:,} {what}. Give at most {most:,}.")
 
     unit = _unit(sheet, [observed, *names])
-    lives, run_out = _lives(sheet, observed, finite=True)
-    run_out |= _marked_run_outs(sheet) | (lives >= (run_out_life or np.inf))
+    lives, run_out = column_lives(sheet, observed, finite=True)
+    run_out |= marked_run_outs(sheet) | (lives >= (run_out_life or np.inf))
     return {
-        name: Scatter(_lives(sheet, name, finite=False)[0], lives, run_out, groups)
+        name: Scatter(column_lives(sheet, name, finite=False)[0], lives, run_out, groups)
         for name in names
     }, unit
 
@@ -80,7 +80,7 @@ def _unit(sheet: Sheet, names: Sequence[str]) -> str:
     return next(iter(units), "cycles")
 
 
-def _lives(sheet: Sheet, name: str, finite: bool) -> tuple[Floats, Mask]:
+def column_lives(sheet: Sheet, name: str, finite: bool) -> tuple[Floats, Mask]:
     """The column's lives, and which are written as a lower bound, such as ">2e6" or "2e6+"."""
 
     def bare(cell: str | float) -> str | float:
@@ -95,7 +95,7 @@ def _lives(sheet: Sheet, name: str, finite: bool) -> tuple[Floats, Mask]:
     return np.clip(lives, 1 / LIFE_CAP, LIFE_CAP), bounds
 
 
-def _marked_run_outs(sheet: Sheet) -> Mask:
+def marked_run_outs(sheet: Sheet) -> Mask:
     name = sheet.find(*_RUN_OUT)
     if name is None:
         return np.zeros(len(sheet), dtype=bool)

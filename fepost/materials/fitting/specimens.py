@@ -10,7 +10,7 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints, Mask
 from fepost.errors import InputError, suggestion
-from fepost.lives_table import _lives, _marked_run_outs
+from fepost.lives_table import column_lives, marked_run_outs
 from fepost.notes import Notes
 from fepost.sheets import Sheet, plain
 from fepost.sheets.units import unit_size
@@ -156,9 +156,9 @@ class _Columns:
                 f"{sheet.place()}: the column '{outcome}' may mark run-outs, but is not read. "
                 "Name it 'run-out' and write yes or no in it, or remove it."
             )
-        lives, at_least = _lives(sheet, name, finite=True)
+        lives, at_least = column_lives(sheet, name, finite=True)
         per_cycle = 2 if name == reversals or unit == "reversals" else 1
-        return lives / per_cycle, at_least | _marked_run_outs(sheet)
+        return lives / per_cycle, at_least | marked_run_outs(sheet)
 
     def amplitude(self, kind: str, channel: int) -> Floats:
         """From a column of amplitudes, or else of ranges."""
