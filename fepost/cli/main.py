@@ -4,6 +4,7 @@ import argparse
 import os
 import signal
 import sys
+import textwrap
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
@@ -60,6 +61,13 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: object) -
     print(f"fepost: warning: {source}{message}", file=sys.stderr)
 
 
+class _Formatter(argparse.HelpFormatter):
+    """Keeps names such as fatemi-socie on one line, so that they can be copied."""
+
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        return textwrap.wrap(text, width, break_on_hyphens=False)
+
+
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     """Only the chosen command is imported, which keeps `--help` quick."""
     parser = argparse.ArgumentParser(
@@ -69,7 +77,9 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         # With abbreviations allowed, a new flag could break a user's script.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command = commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False, formatter_class=_Formatter
+        )
         if name == chosen:
             module = import_module(f"fepost.cli.{name.replace('-', '_')}")
             module.add_arguments(command)

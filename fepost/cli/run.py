@@ -10,6 +10,9 @@ from fepost.job import Job
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = (
+        "fepost run RESULT... -m MATERIAL [options]\n       fepost run job.toml [options]"
+    )
     parser.add_argument(
         "-o",
         "--output",

@@ -15,7 +15,7 @@ class RunOptions(Table):
     hot_spots: int = Field(10, ge=1, description="how many hot spots to list at most")
     threads: int | None = Field(None, ge=1, description="threads to use (default: all cores)")
     memory: int = Field(
-        10**9, ge=10**6, description="memory for histories, such as 4GB; the rest goes to scratch"
+        10**9, ge=10**6, description="memory for histories; more go to scratch (default: 1GB)"
     )
     scratch: RelativePath | None = Field(
         None, description="folder for scratch files; with Dask, one that all workers see"

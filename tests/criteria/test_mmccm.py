@@ -236,6 +236,7 @@ def test_load_channels_give_the_expanded_historys_result(channels):
 
 
 def test_a_peak_that_comes_twice_does_not_hide_the_largest_cycle():
-    block = assess_elastic(uniaxial([400, -400, 400, 399]), steps="all", loading="variable")
-    cycle = assess_elastic(uniaxial([400, -400]))
-    assert block.min_life == pytest.approx(cycle.min_life, rel=1e-3)
+    stress = np.array([uniaxial([400, -400, peak, 399]) for peak in (400, 399.9999)])
+    twice, once = assess_elastic(stress, steps="all", loading="variable")["life"]
+    assert twice == pytest.approx(once, rel=1e-4)
+    assert twice < assess_elastic(uniaxial([400, -400])).min_life
