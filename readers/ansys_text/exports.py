@@ -103,10 +103,23 @@ def _check_last_line(sheet: Sheet, encoding: str | None) -> None:
     before, _, last = read_text(sheet.path, encoding)[-4096:].rpartition("\n")
     if not last[-1:].strip() or last[-1] in "\"';":
         return
-    exponents = [len(digits) for digits in re.findall(r"\d[eE][-+](\d+)", before)]
-    ending = re.search(r"\d[eE][-+](\d+)$", last)
-    if ending is None or len(ending[1]) < max(exponents, default=2):
+    if not _looks_whole(last, before):
         raise InputError(
             f"{sheet.place(len(sheet) - 1)}: the file stops without a line end, so the last number "
             "may be cut short. Export it again, or add the line end if it is whole."
         )
+
+
+def _looks_whole(last: str, before: str) -> bool:
+    """Whether the last number has as long an exponent as others, or else as many digits."""
+    ending = re.search(r"(\d*[.,]?\d*)(?:[eE][-+](\d+))?$", last[-60:])
+    exponents = [len(digits) for digits in re.findall(r"\d[eE][-+](\d+)", before)]
+    if ending and ending[2]:
+        return len(ending[2]) >= max(exponents, default=2)
+    if not ending or (exponents and re.match(r"[1-9][.,]", ending[1])):
+        return False
+    return _digits(ending[1]) >= max([5, *map(_digits, re.findall(r"\d+[.,]\d+", before))])
+
+
+def _digits(number: str) -> int:
+    return len(re.sub(r"\D", "", number).lstrip("0"))

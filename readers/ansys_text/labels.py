@@ -27,7 +27,8 @@ _SLOTS = {
 _AXIS = "(?P<axis>[xyz]{1,2})"
 _LABEL = re.compile(f"(?P<item>s|epto|epel|eppl|epcr){_AXIS}")
 _FILE_AXIS = re.compile(
-    f"(?:normal|shear|stress|strain|spannung|dehnung|sigma|sig|tau|gamma|eps|ep..|[seg])*{_AXIS}"
+    "(?:normal|shear|stress|strain|spannung|dehnung|sigma|sig|tau|gamma|eps|ep..|[seg]){0,4}"
+    + _AXIS
 )
 _MEANINGS = {
     "normal": "normal(?:e(?!las)n?)?",

@@ -1,7 +1,7 @@
 """The mesh in MAPDL's listings: NLIST, ELIST and ETLIST."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,16 +17,23 @@ _TYPE_OR_KEYOPTS = re.compile(
     r"(?i)ELEMENT TYPE\s+(\d{1,9})\s+IS\s+[A-Z]+(\d{1,9})"
     r"|KEYOPT\(\s*(\d\d?)-\s*\d+\)=((?:[ \t]+\d{1,9}){1,18})"
 )
+_ELIST = re.compile("LIST ALL SELECTED ELEMENTS")
+_ELEMENT = ("ELEM", "MAT", "TYP")
 _NODES_IN_A_LINE = 8
 
 
-def read_mesh_lists(path: Path, text: str, tables: Iterable[Table], model: ModelText) -> None:
+def read_mesh_lists(path: Path, text: str, tables: Sequence[Table], model: ModelText) -> None:
     for table in tables:
         if table.columns[:4] == ("NODE", "X", "Y", "Z"):
             _read_nodes(path, table, model)
-        elif table.columns[:3] == ("ELEM", "MAT", "TYP"):
+        elif table.columns[:3] == _ELEMENT:
             model.element_blocks.append(_elements(path, table))
             model.path = path
+    if _ELIST.search(text) and not any(table.columns[:3] == _ELEMENT for table in tables):
+        raise InputError(
+            f"{path}: its list of elements has no rows under ELEM MAT TYP. It is damaged or cut "
+            "short: give ELIST again."
+        )
     reference = 0
     for match in _TYPE_OR_KEYOPTS.finditer(text) if "KEYOPT(" in text.upper() else ():
         if match[1]:

@@ -6,6 +6,7 @@ something shows that another begins: a new command, other columns, another set, 
 
 import re
 from dataclasses import dataclass, field, replace
+from math import inf
 from pathlib import Path
 
 from fepost.errors import InputError
@@ -78,7 +79,8 @@ def find_tables(path: Path, text: str) -> list[Table]:
         pages.table.ends_file = True
         rows = pages.table.rows
         is_open = pages.table.lines[-1] == len(lines)
-        if is_open and len(rows[-1]) < max(len(row.rstrip()) for row in rows[-50:]):
+        alike = [row for row in rows[-50:-1] if count_numbers(row) == count_numbers(rows[-1])]
+        if is_open and len(rows[-1]) < max((len(row.rstrip()) for row in alike), default=inf):
             sign = "it stops within a line (if the line is whole, add its line end)"
             raise cut_short(path, len(lines), sign)
     return pages.tables

@@ -43,7 +43,10 @@ def open_text(paths: Sequence[Path], options: ReadOptions) -> Source:
     _check_whole(parts, placement, mesh, notes)
     if stress_unit is None and found.model.units:
         stress_unit = found.model.units[1]
-    units = _units(placement.length_unit, stress_unit, options, notes)
+    length_unit = placement.length_unit
+    if length_unit is None and not placement.mesh.points.any():
+        length_unit = _USUAL_LENGTHS.get(stress_unit or "", "mm")  # There is nothing to measure.
+    units = _units(length_unit, stress_unit, options, notes)
 
     def read(item: str, step: int) -> Floats:
         return placement.spread(tensor(item, step) * (units.stress if item == "S" else 1.0))
@@ -176,8 +179,9 @@ def _units(
         length = options.units.partition("-")[0]
         if options.units == "auto":
             length = _USUAL_LENGTHS.get(stress, "mm")
-            notes.assume(
-                f"No file states the unit of length. With {stress}, it is taken as {length}."
+            notes.warn(
+                f"No file states the unit of length. With {stress} it is taken as {length}: give "
+                "`units` if the mesh is in another."
             )
     return conversion(length, stress, options.units, notes)
 

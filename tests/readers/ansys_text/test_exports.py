@@ -126,6 +126,35 @@ def test_a_mesh_in_metres_beside_exports_without_locations(write):
     np.testing.assert_allclose(model.points, b.mesh.points)
 
 
+def test_a_length_that_no_file_states_is_warned_of(write):
+    b = block()
+    paths, mesh = write(steps(b, length=None)), archive(write, b)
+    assert "taken as mm" in said(fepost.read(paths, mesh=mesh))
+    model = fepost.read(paths, mesh=mesh, units="m-Pa")
+    assert_same(model, b, stress_factor=1e6)
+    assert np.array_equal(model.points, b.mesh.points)
+
+
+@pytest.mark.parametrize(
+    ("last", "is_whole"),
+    [
+        ("5.2283e-004", True),
+        ("12.345", True),
+        ("5.2283e-00", False),
+        ("5.2283", False),
+        ("12", False),
+    ],
+)
+def test_a_last_line_without_its_end(write, last, is_whole):
+    header = "\t".join(["Node Number", *(f"S{axis} (MPa)" for axis in AXES)])
+    paths = write([f"{header}\n1\t1.\t0.\t0.\t0.\t0.\t1.5e-003\n2\t1.\t0.\t0.\t0.\t0.\t{last}"])
+    if is_whole:
+        assert fepost.read(paths).stress[1][0, 5] == float(last)
+    else:
+        with pytest.raises(fepost.InputError, match="may be cut short"):
+            fepost.read(paths)
+
+
 def test_files_may_differ_in_their_units_and_order_of_rows(write):
     b = block()
     texts = steps(b)

@@ -49,6 +49,18 @@ def test_faces_in_an_elist_are_not_taken_for_solids(tmp_path):
     assert_same_mesh(fepost.read(paths, mesh=tmp_path / "mesh.txt"), b)
 
 
+def test_an_elist_without_its_last_line_end_or_its_header(tmp_path):
+    b = block()
+    paths, _ = listed(tmp_path, b)
+    mesh, text = tmp_path / "mesh.txt", nlist(b.ids, b.mesh.points) + elist(b.elements)
+    mesh.write_text(text[:-1])
+    assert_same_mesh(fepost.read(paths, mesh=mesh), b)
+    for damaged in (text[:-2], text[: text.index("ELEM MAT")], text.replace("ELEM MAT", "?")):
+        mesh.write_text(damaged)
+        with pytest.raises(fepost.InputError, match="cut short"):
+            fepost.read(paths, mesh=mesh)
+
+
 def test_etlist_tells_an_axisymmetric_model(tmp_path):
     b = block(23)
     paths, _ = listed(tmp_path, b)
