@@ -41,7 +41,7 @@ def plate(n_nodes: int) -> Study:
     hoop = np.column_stack([sin**2, cos**2, 0 * up, -sin * cos, 0 * up, 0 * up])
     stress = (150 * (1 + 1 / radius**2)[:, None] * hoop).astype(np.float32)
     model = fepost.Model.from_pyvista(grid, np.stack([stress, -stress], axis=1))
-    return Study(model, fepost.Material.load("SAE1045"), Options(steps="all"))
+    return Study(model, fepost.Material.load("SAE1045"), Options.checked({"steps": "all"}))
 
 
 def peak_megabytes(work: Callable[[], object]) -> float:

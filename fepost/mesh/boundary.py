@@ -62,7 +62,7 @@ class Boundary:
 
     def entries_of(self, faces: Mask) -> FaceNodes:
         own = faces[self.entries.face]
-        return FaceNodes(*(values[own] for values in self.entries))
+        return FaceNodes._make(values[own] for values in self.entries)
 
     def nodes_of(self, faces: Mask) -> Ints:
         return np.unique(self.entries.node[faces[self.entries.face]])

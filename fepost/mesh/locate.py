@@ -60,10 +60,10 @@ class Locator:
         self._width = max(len(block.shape.nodes) for block in body.blocks)
         self._flat = body.dimension == 2
         self._cells = Cells(
-            np.require(mesh.points, np.float64, "CW"),
-            np.require(mesh.cell_types, np.uint8, "CW"),
-            np.require(mesh.offsets, np.int64, "CW"),
-            np.require(mesh.connectivity, np.int64, "CW"),
+            np.require(mesh.points, np.float64, ["C", "W"]),
+            np.require(mesh.cell_types, np.uint8, ["C", "W"]),
+            np.require(mesh.offsets, np.int64, ["C", "W"]),
+            np.require(mesh.connectivity, np.int64, ["C", "W"]),
         )
         cells = np.concatenate([block.cells for block in body.blocks])
         origin = self._cells.points[self._cells.nodes[self._cells.offsets[cells[0]]]]
@@ -213,7 +213,7 @@ def _search(
     stack: Ints,
 ) -> None:
     boxes, n_cells = tree.boxes, len(tree.cells)
-    fitted = previous = np.int64(-1)
+    fitted = previous = -1
     for point in range(len(points)):
         x, y, z = points[point, 0], points[point, 1], points[point, 2]
         u, v, w = x - tree.origin[0], y - tree.origin[1], z - tree.origin[2]
@@ -233,7 +233,7 @@ def _search(
                     height += _holds(boxes, child, u, v, w)
                 continue
             cell = tree.cells[box]
-            kind, first = np.int64(mesh.kinds[cell]), mesh.offsets[cell]
+            kind, first = mesh.kinds[cell], mesh.offsets[cell]
             if cell != fitted:
                 fit_polynomial(tables, kind, mesh.points, mesh.nodes, first, polynomial)
                 fitted = cell
@@ -251,7 +251,7 @@ def _search(
                 least, best_r, best_s, best_t = gap / np.sqrt(size), r, s, t
                 cells[point], previous = cell, box
         if cells[point] >= 0 and weights.shape[1]:
-            kind, first = np.int64(mesh.kinds[cells[point]]), mesh.offsets[cells[point]]
+            kind, first = mesh.kinds[cells[point]], mesh.offsets[cells[point]]
             add_weights(tables, kind, best_r, best_s, best_t, weights, point)
             for node in range(tables.counts[kind, 0]):
                 nodes[point, node] = mesh.nodes[first + node]

@@ -32,7 +32,7 @@ class Snapshots:
         rest = stress.swapaxes(0, 1).reshape(len(histories.rows), -1)
         if histories.loads is not None:
             # This has the lengths and angles of the steps, without forming them.
-            rest = histories.loads @ np.linalg.qr(rest.T, mode="r").T
+            rest = histories.loads @ np.linalg.qr(rest.T)[1].T
         steps: list[int] = []
         greatest = np.linalg.norm(rest, axis=1).max()
         for _ in range(_MOST_STEPS):

@@ -36,7 +36,7 @@ class NotchedTest:
     model: Model
     life: float | None
     """In repeats of the assessed steps, or None for a test at the fatigue limit."""
-    options: Options = field(default_factory=Options)
+    options: Options = field(default_factory=lambda: Options.checked({}))
     start: StartOptions = field(default_factory=StartOptions)
 
 

@@ -8,8 +8,6 @@ from typing import NamedTuple
 from fepost.errors import InputError
 from fepost.sheets import read_sheet
 
-_AT_THE_LIMIT = "limit"
-
 
 class ListedTest(NamedTuple):
     name: str
@@ -21,7 +19,7 @@ class ListedTest(NamedTuple):
 
 
 def typed_life(text: str) -> float | None:
-    if text.strip().lower() == _AT_THE_LIMIT:
+    if text.strip().lower() == "limit":
         return None
     try:
         life = float(text)
@@ -53,8 +51,7 @@ def read_tests(
     unit = sheet.unit(life_column)
     if unit and not re.fullmatch(r"cycles?|blocks?|repeats?|-", unit, re.I):
         raise InputError(f"{sheet.place()}: lives are in '{unit}'. Give them in cycles or blocks.")
-    at_limit = all(text.lower() == _AT_THE_LIMIT for text in sheet.texts(life_column))
-    lives = [None] * len(results) if at_limit else sheet.numbers(life_column).tolist()
+    lives = sheet.numbers(life_column).tolist()
     names = sheet.texts(name_column) if name_column else results
     nodes = sheet.numbers(node_column, blank=-1.0) if node_column else [-1.0] * len(results)
 
@@ -64,7 +61,7 @@ def read_tests(
     ):
         if not result:
             raise sheet.refusal(row, result_column, "is empty. Give a result or a job file.")
-        if life is not None and life <= 0:
+        if life <= 0:
             raise sheet.refusal(row, life_column, "is no life. Give a number above zero.")
         if node_column and node != int(node):
             raise sheet.refusal(row, node_column, "is no node id. Give a whole number.")

@@ -124,7 +124,7 @@ class Matcher:
         return np.nan_to_num(values, nan=np.inf).reshape(len(distances), len(rows))
 
     def _gaps(self, values: Floats) -> Floats:
-        return np.log(np.clip(values, 1e-30, 1e30) / self._target)
+        return np.asarray(np.log(np.clip(values, 1e-30, 1e30) / self._target))
 
     def _crossing(self, row: int, distance: float, jump: bool, on_path: bool) -> Crossing:
         fields = self._averages.assess(np.array([row]), np.array([distance]), self._local)

@@ -37,7 +37,7 @@ def zone_sampling(
     shares = found @ zone.weights
     empty = (shares == 0) | ~surface.inward[rows].any(axis=1)
     status = flagged(left | empty, Status.PATH_LEFT_BODY)
-    status |= flagged(past_cut.any(axis=1), Status.CUT_KIND_UNKNOWN)
+    status |= flagged(np.asarray(past_cut.any(axis=1)), Status.CUT_KIND_UNKNOWN)
     weights = found * zone.weights / np.where(empty, 1, shares)[:, None]
     return samples.mean(weights), status, empty
 

@@ -10,6 +10,8 @@ from fepost.notch.part import Part
 
 _PROBES_AT_ONCE = 50_000
 _COARSE, _FINE = 8, 64
+_GRAZING, _TILT = -0.4, 0.4
+"""A path that leaves at under 24 degrees to the surface is tried again, tilted as much from it."""
 
 
 def wall_thickness(surface: FreeSurface, rows: Ints) -> Floats:
@@ -33,27 +35,43 @@ def run_inside(surface: FreeSurface, starts: Floats, directions: Floats) -> Floa
         middle = (inside + outside) / 2
         held = part.holds(starts + middle[:, None] * directions)
         inside, outside = np.where(held, middle, inside), np.where(held, outside, middle)
-    return inside
+    return np.asarray(inside)
 
 
 def thinner_than(surface: FreeSurface, rows: Ints, limits: Floats) -> Mask:
     """Under which of some of the surface's nodes the wall is thinner than their `limits`."""
-    part, thin = Part(surface, surface.locator), np.zeros(len(rows), dtype=bool)
+    starts, inward = surface.positions[rows], surface.inward[rows]
+    shares = _shares_at_exit(surface, starts, limits[:, None] * inward)
+    thin = np.flatnonzero(shares <= 1)
+    # Beside a sharp rim the path grazes the other face, which is no far side of a wall.
+    exits = starts[thin] + (shares * limits)[thin, None] * inward[thin]
+    other = surface.inward[surface.tree.query(exits)[1]]
+    cosines = np.einsum("ni,ni->n", other, inward[thin])
+    aside = (other - cosines[:, None] * inward[thin])[cosines > _GRAZING]
+    grazing = thin[cosines > _GRAZING]
+    paths = limits[grazing, None] * (inward[grazing] + _TILT * aside)
+    shares[grazing] = _shares_at_exit(surface, starts[grazing], paths)
+    return shares <= 1
 
-    def probes(some: Ints, count: int) -> Floats:
-        path = limits[some, None, None] * surface.inward[rows[some], None]
-        shares = np.arange(1, count + 1)[:, None] / count
-        return np.asarray(surface.positions[rows[some], None] + shares * path)
 
-    for some in _parts(np.arange(len(rows)), _COARSE):
-        points = probes(some, _COARSE)
-        thin[some] = ~part.holds(points).all(axis=1)
+def _shares_at_exit(surface: FreeSurface, starts: Floats, paths: Floats) -> Floats:
+    """How far along each path the first probe outside the part lies; infinite if none does."""
+    part, exits = Part(surface, surface.locator), np.full(len(starts), np.inf)
+
+    def probe(some: Ints, count: int) -> Floats:
+        shares = np.arange(1, count + 1) / count
+        points = starts[some, None] + shares[:, None] * paths[some, None]
+        exits[some] = np.where(part.holds(points), np.inf, shares).min(axis=1)
+        return np.asarray(points)
+
+    for some in _parts(np.arange(len(starts)), _COARSE):
+        points = probe(some, _COARSE)
         # A bore or a slot may lie between two probes, but then a probe is near its surface.
-        rest = ~thin[some]
-        near = part.near_surface(points[rest, 1:], limits[some].max() / _COARSE).any(axis=1)
+        rest, step = np.isinf(exits[some]), np.linalg.norm(paths[some], axis=1).max() / _COARSE
+        near = part.near_surface(points[rest, 1:], step).any(axis=1)
         for doubtful in _parts(some[rest][near], _FINE):
-            thin[doubtful] = ~part.holds(probes(doubtful, _FINE)).all(axis=1)
-    return thin
+            probe(doubtful, _FINE)
+    return exits
 
 
 def _parts(rows: Ints, probes_each: int) -> Iterator[Ints]:

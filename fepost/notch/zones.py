@@ -23,6 +23,7 @@ class Zone(NamedTuple):
 def zone_of(rule: str) -> Zone:
     if rule == "point":
         return Zone(np.array([[REACH[rule], 0.0, 0.0]]), np.ones(1))
+    angular: Floats
     if rule == "line":
         # Squaring crowds the samples at the surface, where the stress is steepest.
         roots, factors = _gauss(32)

@@ -8,9 +8,11 @@ from fepost.schema import Positive, Table, Vector
 
 
 class StartOptions(Table):
-    node_id: int | None = Field(None, description="start at this node (default: the hot spot)")
+    node_id: int | None = Field(
+        default=None, description="start at this node (default: the hot spot)"
+    )
     position: Vector | None = Field(
-        None, description="start nearest to x,y,z, in the result's units"
+        default=None, description="start nearest to x,y,z, in the result's units"
     )
 
     @model_validator(mode="after")
@@ -21,6 +23,10 @@ class StartOptions(Table):
 
 
 class PathOptions(StartOptions):
-    direction: Vector | None = Field(None, description="as x,y,z (default: the inward normal)")
-    length: Positive | None = Field(None, description="in mm (default: 2.5 L, within the wall)")
-    samples: int = Field(201, ge=2, le=2001, description="points along the path")
+    direction: Vector | None = Field(
+        default=None, description="as x,y,z (default: the inward normal)"
+    )
+    length: Positive | None = Field(
+        default=None, description="in mm (default: 2.5 L, within the wall)"
+    )
+    samples: int = Field(default=201, ge=2, le=2001, description="points along the path")

@@ -17,6 +17,8 @@ from support.notches import (
 )
 
 import fepost
+from fepost.options import Options
+from fepost.study import Study
 from fepost.tensors import rotate
 
 PULL = np.array([300.0, 0, 0, 0, 0, 0])
@@ -126,6 +128,18 @@ def test_a_turned_model_with_six_digits_has_the_same_cuts():
 def test_the_stress_tells_the_kind_of_a_cut(degrees, loads, sides, middle):
     found = kinds(shaft_model(degrees, **loads))
     assert (found["y=0"], found["z=0"]) == (sides, middle)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("notched_plate/plate.frd", dict.fromkeys(["x=0", "y=0", "y=40"], "symmetric")),
+        ("blind_hole/cases.pvd", dict.fromkeys(["z=-20", "z=20"], "half-turn")),
+    ],
+)
+def test_a_solver_s_extrapolation_error_makes_no_cut(samples, name, expected):
+    study = Study(fepost.read(samples / name), None, Options(steps="all", units="mm-MPa"))
+    assert {cut.equation(): cut.kind for cut in study.surface.cuts} == expected
 
 
 def test_the_even_shear_of_a_wall_two_cells_thick_makes_no_cut():

@@ -226,6 +226,13 @@ def test_a_small_bore_ends_the_wall():
     assert status[node_at(model, 5, 0, 0)] & Status.THIN_WALL
 
 
+def test_the_side_face_at_an_acute_rim_is_not_the_far_side_of_a_wall():
+    grid = mapped("quad4", [[0, 0.1, 1, 5], [0, 0.2, 1, 5]], lambda x, y, z: (x + 0.2 * y, y, z))
+    model = model_of(grid, cycled(from_polar(grid.points, zz=300)))
+    status = assessed(model, critical_distance=0.5)["status"][node_at(model, 0.1, 0, 0)]
+    assert status & (Status.THIN_WALL | Status.NEAR_EDGE) == Status.NEAR_EDGE
+
+
 def williams(points):
     """Mode I at a 90-degree V whose bisector is x. The tip has the value 0.004 mm ahead of it."""
     power, ratio = 0.5445, 0.5431
