@@ -1,6 +1,7 @@
 """`fepost view`."""
 
 import argparse
+import signal
 from pathlib import Path
 
 from fepost.cli.arguments import add_option_flags
@@ -26,9 +27,19 @@ def main(arguments: argparse.Namespace) -> None:
     from fepost.visual.saved import open_saved
     from fepost.visual.view import show
 
+    grid = open_saved(arguments.file)
+    settings = {name: getattr(arguments, name) for name in ("field", "limits", "spot")}
     if arguments.screenshot:
         check_output(arguments.screenshot, [arguments.file])
-    settings = {name: getattr(arguments, name) for name in ("field", "limits", "spot")}
-    show(open_saved(arguments.file), screenshot=arguments.screenshot, **settings)
-    if arguments.screenshot:
+        show(grid, screenshot=arguments.screenshot, **settings)
         print(f"Wrote {arguments.screenshot}")
+        return
+    # Python's handlers would not run until the window closed, and nothing needs clearing up.
+    handlers = {
+        stop: signal.signal(stop, signal.SIG_DFL) for stop in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        show(grid, **settings)
+    finally:
+        for stop, handler in handlers.items():
+            signal.signal(stop, handler)

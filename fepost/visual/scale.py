@@ -64,7 +64,7 @@ class Scale:
         else:
             values = np.asarray(MaxNLocator(5).tick_values(self.low, self.high))
         places = zip(self.fractions(values).tolist(), values.tolist(), strict=True)
-        inner = {place: value for place, value in places if 0.13 < place < 0.87}
+        inner = {place: value for place, value in places if 0.16 < place < 0.82}
         marked = {0.0: self.low} | inner | {1.0: self.high}
         labels = {place: self.label(value) for place, value in marked.items()}
         if decades:

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from support.bars import bar_grid, bar_stress
 from support.exodus_files import tensor_variables, write_exodus
 from support.histories import hooke
-from support.outputs import AWKWARD, needs_paraview, pvpython
+from support.outputs import AWKWARD, awkward_material, needs_paraview, pvpython
 
 from fepost.cli.main import main
 
@@ -30,8 +30,10 @@ life.Steps = "900:901"
 life.UpdatePipeline()
 keep("bad steps", life)
 
-life = FatigueLife(Input=OpenDataFile(os.path.abspath("blocks.e")), Material="SAE1045")
+life = FatigueLife(Input=OpenDataFile(os.path.abspath("blocks.e")))
 life.OtherOptions = '--exclude "x > 35"'
+life.UpdatePipeline()
+life.MaterialFile = os.path.abspath("steel's.toml")
 keep("blocks", life)
 found["left over"] = os.listdir("scratch")
 """
@@ -54,6 +56,7 @@ def session(samples, tmp_path_factory):
     """One launch of ParaView, and the same runs from the command line."""
     folder, bar = tmp_path_factory.mktemp("paraview"), str(samples / "notched_bar" / "bar.pvd")
     (folder / "scratch").mkdir()
+    awkward_material(folder).rename(folder / "steel's.toml")
     write_two_blocks(folder / "blocks.e")
     flags = ["-m", "En8", "--notch", "line", "--critical-distance", "0.712345", "--steps", "21:36"]
     assert main(["run", bar, *flags, "-o", str(folder / "bar.vtu")]) == 0

@@ -3,6 +3,8 @@
 That has no numba, so the filter hands its input to the installed fepost, as a child process.
 """
 
+from __future__ import annotations
+
 import os
 import shlex
 import subprocess
@@ -49,7 +51,7 @@ class FatigueLife:
         try:
             if algorithm.GetOutputInformation(0).Get(Pipeline.UPDATE_NUMBER_OF_PIECES()) > 1:
                 raise RefusedError("the filter needs the whole model. Run pvserver without MPI.")
-            flags = flags_of(settings)
+            flags = flags_of(settings, material_file=algorithm.GetProgressText())
             time = self.times[len(series.times)] if self.times else 0.0
             series.add(time, as_one_grid(algorithm.GetInputDataObject(0, 0)))
             if len(series.times) < len(self.times):
@@ -65,8 +67,8 @@ class FatigueLife:
                 series.scratch.cleanup()
 
 
-def flags_of(settings: dict[str, Any]) -> list[str]:
-    material = settings.get("MaterialFile") or settings["Material"]
+def flags_of(settings: dict[str, Any], material_file: str | None) -> list[str]:
+    material = material_file or settings["Material"]
     if material == "(choose)":
         raise RefusedError("choose a Material or a Material File, and press Apply.")
     flags = [f"--material={material}", f"--method={settings['Method']}"]

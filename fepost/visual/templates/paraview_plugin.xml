@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- fepost's filter for ParaView. Load it from Tools > Manage Plugins. -->
-{% macro text(name, default, purpose, choices=(), is_file=false) %}
+{% macro text(name, default, purpose, choices=()) %}
       <StringVectorProperty name="{{ name }}" command="SetParameter" initial_string="{{ name }}"
           number_of_elements="1" default_values="{{ default }}">
         {% if choices %}
@@ -9,9 +9,6 @@
           <String value="{{ choice }}"/>
           {% endfor %}
         </StringListDomain>
-        {% elif is_file %}
-        <FileListDomain name="files"/>
-        <Hints><FileChooser extensions="toml" file_description="Materials"/></Hints>
         {% endif %}
         <Documentation>{{ purpose }}</Documentation>
       </StringVectorProperty>
@@ -30,7 +27,13 @@
         <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>
       </InputProperty>
 {{ text("Material", "(choose)", "A material of fepost's library.", ["(choose)"] + materials) }}
-{{ text("MaterialFile", "", "A material's TOML file. It replaces the library's.", is_file=true) }}
+      {# SetParameter would paste the path into Python source, where an apostrophe ends it. #}
+      <StringVectorProperty name="MaterialFile" command="SetProgressText" clean_command="Modified"
+          number_of_elements="1" default_values="">
+        <FileListDomain name="files"/>
+        <Hints><FileChooser extensions="toml" file_description="Materials"/></Hints>
+        <Documentation>A material's TOML file. It replaces the library's.</Documentation>
+      </StringVectorProperty>
 {{ text("Method", "mmccm", "The criterion.", methods) }}
 {{ text("NotchRule", "auto", "With auto: point if there is a critical distance, else none.", ["auto"] + rules) }}
       <DoubleVectorProperty name="CriticalDistance" command="SetParameter"
