@@ -94,7 +94,10 @@ def _header_among(above: Sequence[tuple[int, Row]], typical: int) -> Header:
         last += 1
         for column, text in enumerate(texts[last]):
             if match := _UNIT_ALONE.fullmatch(text):
-                pairs[column] = pairs[column][0], match[1] or match[2]
+                (name, own), below = pairs[column], match[1] or match[2]
+                # Two that differ make a unit that nothing knows, which is refused when it is used.
+                agreed = not own or below in (None, "-", own)
+                pairs[column] = name, (own or below) if agreed else f"{own} or {below}"
     names, units = zip(*pairs, strict=True)
     return Header(names, units, above[last][0] + 1, len(names) >= typical)
 

@@ -48,6 +48,13 @@ def test_units_in_headers(sheet, header):
     assert (table.names, unit_size(table, "sxx", "stress")) == (("t", "sxx"), 1e-3)
 
 
+def test_a_row_of_units_does_not_overrule_the_header(sheet):
+    table = sheet("a [Pa],b [Pa]\n-,MPa\n1,2")
+    assert unit_size(table, "a", "stress") == 1e-6
+    with pytest.raises(InputError, match="'Pa or MPa' is no unit"):
+        unit_size(table, "b", "stress")
+
+
 def test_an_ambiguous_number_is_settled_by_another_or_by_the_user(sheet):
     assert sheet("a;b\n1,250;0,5").numbers("a") == [1.25]
     assert sheet("a;b\n1.250;2", decimal="comma").numbers("a") == [1250]
