@@ -36,7 +36,7 @@ def missing_parts(parts: Sequence[Header], n_nodes: int) -> InputError:
 def _siblings(header: Header) -> list[Header]:
     path = header.path
     job = re.sub(r"\d+$", "", path.stem)
-    parts = []
+    parts: list[Header] = []
     while (sibling := path.with_name(f"{job}{len(parts)}{path.suffix}")).is_file():
         parts.append(read_header(sibling))
     if path not in [part.path for part in parts]:

@@ -80,8 +80,8 @@ class _Archive:
         elif name == "NUMOFF" and fields[0] == "ELEM":
             self.promised_elements = self._integer(fields[1])
         elif name == "*SET" or "=" in name:
-            key, value = fields[:2] if name == "*SET" else map(str.strip, name.split("=", 1))
-            self.parameters[key] = self._integer(value)
+            key, text = fields[:2] if name == "*SET" else map(str.strip, name.split("=", 1))
+            self.parameters[key] = self._integer(text)
 
     def _integer(self, field: str) -> int:
         """A number or a parameter. An expression counts as 0, as a blank field does."""

@@ -19,7 +19,8 @@ def regions_of_rows(mesh: Mesh, nodes: Ints) -> Ints | None:
     members.sum_duplicates()
     around, sizes = members.T.tocsr(), np.diff(members.indptr)
     found = np.empty(len(nodes), np.int64)
-    start, used = 0, set()
+    start = 0
+    used: set[int] = set()
     while start < len(nodes):
         candidates = set(_row(around, nodes[start]).tolist()) - used
         for region in sorted(candidates, key=lambda region: -sizes[region]):

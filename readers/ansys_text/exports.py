@@ -35,7 +35,7 @@ def read_export(path: Path, options: ReadOptions, shared: SharedRows) -> list[Bl
     if sheet.title is None:
         _check_last_line(sheet, options.encoding)
     rows = shared.share(_rows(sheet))
-    blocks = []
+    blocks: list[Block] = []
     for name, component in components.items():
         if component is None:
             continue
@@ -78,7 +78,7 @@ def _ids(sheet: Sheet, spellings: tuple[str, ...]) -> Ints | None:
     if name is None:
         return None
     values = sheet.numbers(name)
-    for row in np.flatnonzero((values < 1) | (values >= 2**31) | (values % 1 != 0)):
+    for row in np.flatnonzero((values < 1) | (values >= 2**31) | (values % 1 != 0)).tolist():
         raise sheet.refusal(row, name, "is no number of a node or element. Export the file again")
     return values.astype(np.int64)
 

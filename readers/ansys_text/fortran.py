@@ -24,7 +24,7 @@ def free_rows(path: Path, rows: Sequence[str], lines: Sequence[int], width: int)
         except ValueError:
             pairs = zip(rows[chunk], lines[chunk], strict=True)
             values[chunk] = [_free_row(path, row, line, width) for row, line in pairs]
-    for row in np.flatnonzero(~(np.abs(values) < 1e30).all(axis=1)):
+    for row in np.flatnonzero(~(np.abs(values) < 1e30).all(axis=1)).tolist():
         raise bad_row(path, rows[row], lines[row], "holds a number that is out of range")
     return values
 
@@ -35,7 +35,7 @@ def count_numbers(row: str) -> int:
 
 def whole_numbers(path: Path, rows: Sequence[str], lines: Sequence[int], values: Floats) -> Ints:
     """The numbers of nodes, from the first column of these rows."""
-    for row in np.flatnonzero((values < 1) | (values >= 2**31) | (values % 1 != 0)):
+    for row in np.flatnonzero((values < 1) | (values >= 2**31) | (values % 1 != 0)).tolist():
         raise bad_row(path, rows[row], lines[row], "does not begin with a node's number")
     return values.astype(np.int64)
 

@@ -83,7 +83,8 @@ class Gathered:
 
     def _amount(self) -> int:
         model = self.model
-        return sum(map(len, (self.blocks, model.node_blocks, model.element_blocks, model.numbers)))
+        meshes = len(model.node_blocks) + len(model.element_blocks) + len(model.numbers)
+        return len(self.blocks) + meshes
 
     def _without_results(self) -> str:
         held = "no results"

@@ -34,9 +34,9 @@ def result_blocks(
         numbers = free_rows(path, table.rows, table.lines, len(columns))
         nodes = whole_numbers(path, table.rows, table.lines, numbers[:, 0])
         _check_footer(path, table, numbers[:, 1:])
-        elements, materials = _by_row(table, "element"), _by_row(table, "material")
         kept = _solid_rows(place, table, notes)
-        rows = Rows(*(None if ids is None else ids[kept] for ids in (nodes, elements, materials)))
+        elements, materials = (_by_row(table, name, kept) for name in ("element", "material"))
+        rows = Rows(nodes[kept], elements, materials)
         components = list(known.values())
         if len({c.item for c in components}) > 1 or len(set(components)) < len(components):
             raise InputError(f"{place}: the columns' names are damaged. List it again.")
@@ -98,9 +98,9 @@ def _run_lengths(table: Table) -> Ints:
     return np.diff([start for start, _ in table.headings], append=len(table.rows))
 
 
-def _by_row(table: Table, name: str) -> Ints | None:
+def _by_row(table: Table, name: str, rows: Ints) -> Ints | None:
     values = [getattr(heading, name) for _, heading in table.headings]
-    return None if None in values else np.repeat(values, _run_lengths(table))
+    return None if None in values else np.repeat(values, _run_lengths(table))[rows]
 
 
 def _solid_rows(place: str, table: Table, notes: Notes) -> Ints:

@@ -63,7 +63,7 @@ def foreign_mesh(path: Path) -> NumberedMesh:
     for name, reader in readers().items():
         if name in _MESH_READERS and reader.accepts(path):
             with contextlib.suppress(InputError):  # As for a file with a mesh but no results.
-                source = reader.open([path], ReadOptions())
+                source = reader.open([path], ReadOptions.checked({}))
                 mesh = NodalMesh(source.mesh, path, Notes(), split=False).mesh
                 own = NumberedMesh(path, mesh, source.node_ids, geometry=source.geometry)
                 return replace(own, is_foreign=True)
