@@ -16,9 +16,12 @@ def scattered(fields: Fields, rows: Ints, count: int, status_elsewhere: int) -> 
     return longer
 
 
+def flag_bits(where: Mask, flag: Status) -> Ints:
+    return where * np.int32(flag)
+
+
 def flagged(fields: Fields, where: Mask, flag: Status) -> Fields:
-    status = fields.get("status", 0) | np.where(where, flag.value, 0)
-    return fields | {"status": status.astype(np.int32)}
+    return fields | {"status": (fields.get("status", 0) | flag_bits(where, flag)).astype(np.int32)}
 
 
 def margin(fields: Fields) -> Floats:

@@ -9,10 +9,10 @@ import numpy as np
 
 from fepost.analysis import Analysis
 from fepost.arrays import Fields, Floats, Ints, Mask
-from fepost.fields import choose, margin, more_critical
+from fepost.fields import choose, flag_bits, margin, more_critical
 from fepost.mesh.surface import FreeSurface
 from fepost.notch.part import Part
-from fepost.notch.sampling import flagged, zone_sampling
+from fepost.notch.sampling import zone_sampling
 from fepost.notch.walls import thinner_than
 from fepost.notch.zones import REACH, zone_of
 from fepost.progress import listener, track
@@ -71,10 +71,10 @@ class Averages:
             fields["safety_factor"] = np.where(thin, least, fields["safety_factor"])
         status = fields["status"]
         status |= averaged["status"] & (Status.PATH_LEFT_BODY | Status.CUT_KIND_UNKNOWN).value
-        status |= flagged(void, Status.PATH_LEFT_BODY) | flagged(thin, Status.THIN_WALL)
-        status |= flagged(self.surface.cell_depth[rows] > distances, Status.MESH_TOO_COARSE)
-        status |= flagged(~thin & self._beside_another_face(rows, distances), Status.NEAR_EDGE)
-        status |= flagged(self.surface.at_sharp_root[rows], Status.SHARP_ROOT)
+        status |= flag_bits(void, Status.PATH_LEFT_BODY) | flag_bits(thin, Status.THIN_WALL)
+        status |= flag_bits(self.surface.cell_depth[rows] > distances, Status.MESH_TOO_COARSE)
+        status |= flag_bits(~thin & self._beside_another_face(rows, distances), Status.NEAR_EDGE)
+        status |= flag_bits(self.surface.at_sharp_root[rows], Status.SHARP_ROOT)
         return fields
 
     def _beside_another_face(self, rows: Ints, distances: Floats) -> Mask:

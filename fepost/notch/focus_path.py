@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from fepost.analysis import Analysis
 from fepost.arrays import Fields, Floats
 from fepost.errors import InputError, suggestion
-from fepost.fields import margin
+from fepost.fields import flag_bits, margin
 from fepost.files import replacing
 from fepost.mesh.boundary import unit
 from fepost.notch.part import Part
 from fepost.notch.path_files import path_writer
-from fepost.notch.sampling import flagged
+from fepost.notch.sampling import 
 from fepost.notch.start import named_node, nearest_row
 from fepost.notch.walls import run_inside
 from fepost.notes import Notes
@@ -156,7 +156,7 @@ def _fields_along(analysis: Analysis, node: int, points: Floats, depths: Floats)
     fields = analysis.evaluate(sampling, np.full(len(points), node), "focus path")
     for values in fields.values():
         values[~samples.found] = np.nan if values.dtype.kind == "f" else 0
-    fields["status"] |= flagged(~samples.found, Status.PATH_LEFT_BODY)
+    fields["status"] |= flag_bits(~samples.found, Status.PATH_LEFT_BODY)
     if analysis.method == "energy":
         from fepost.volumetric.gradient import relative_gradient
 

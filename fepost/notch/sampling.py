@@ -4,6 +4,7 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints, Mask
 from fepost.engine.gather import Sampling
+from fepost.fields import flag_bits
 from fepost.notch.part import Part
 from fepost.notch.zones import zone_of
 from fepost.status import Status
@@ -36,11 +37,7 @@ def zone_sampling(
         left = (~found & ~past_cut) @ zone.weights > _MUCH_OUTSIDE
     shares = found @ zone.weights
     empty = (shares == 0) | ~surface.inward[rows].any(axis=1)
-    status = flagged(left | empty, Status.PATH_LEFT_BODY)
-    status |= flagged(np.asarray(past_cut.any(axis=1)), Status.CUT_KIND_UNKNOWN)
+    status = flag_bits(left | empty, Status.PATH_LEFT_BODY)
+    status |= flag_bits(np.asarray(past_cut.any(axis=1)), Status.CUT_KIND_UNKNOWN)
     weights = found * zone.weights / np.where(empty, 1, shares)[:, None]
     return samples.mean(weights), status, empty
-
-
-def flagged(where: Mask, flag: Status) -> Ints:
-    return where * np.int32(flag)

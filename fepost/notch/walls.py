@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fepost.arrays import Floats, Ints, Mask
+from fepost.mesh.normals import tangent_pairs
 from fepost.mesh.surface import FreeSurface
 from fepost.notch.part import Part
 
@@ -12,6 +13,8 @@ _PROBES_AT_ONCE = 50_000
 _COARSE, _FINE = 8, 64
 _GRAZING, _TILT = -0.4, 0.4
 """A path that leaves at under 24 degrees to the surface is tried again, tilted as much from it."""
+_PINHOLE = 0.06
+"""The greatest radius of a pinhole, over its depth."""
 
 
 def wall_thickness(surface: FreeSurface, rows: Ints) -> Floats:
@@ -51,7 +54,15 @@ def thinner_than(surface: FreeSurface, rows: Ints, limits: Floats) -> Mask:
     grazing = thin[cosines > _GRAZING]
     paths = limits[grazing, None] * (inward[grazing] + _TILT * aside)
     shares[grazing] = _shares_at_exit(surface, starts[grazing], paths)
-    return shares <= 1
+    thin = shares <= 1
+    # Nor is a pinhole, such as sector models have on their axis: paths get by on both sides of it.
+    for aside in _PINHOLE * tangent_pairs(inward).swapaxes(0, 1):
+        passing = np.flatnonzero(thin)
+        for side in (aside, -aside):
+            paths = limits[passing, None] * (inward[passing] + side[passing])
+            passing = passing[_shares_at_exit(surface, starts[passing], paths) > 1]
+        thin[passing] = False
+    return thin
 
 
 def _shares_at_exit(surface: FreeSurface, starts: Floats, paths: Floats) -> Floats:

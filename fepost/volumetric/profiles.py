@@ -10,6 +10,7 @@ from fepost.arrays import Fields, Floats, Ints
 from fepost.engine.workers import on_threads
 from fepost.notch.part import Part
 from fepost.notch.spread import surface_rows
+from fepost.notch.walls import thinner_than
 from fepost.status import Status
 from fepost.volumetric.gradient import SEARCH_DEPTHS, steepest_depths
 
@@ -62,8 +63,7 @@ class _Paths:
         value[deep] = self._weighted_mean(
             self._along(rows[deep], np.outer(distance[deep], _SHARES))
         )
-        beyond = np.outer(distance[deep], np.arange(2, 2 * _THIN_WALL + 1) / 2)
-        thin[deep] = ~self.part.holds(self._points(rows[deep], beyond)).all(axis=1)
+        thin[deep] = thinner_than(surface, rows[deep], _THIN_WALL * distance[deep])
         left = np.isnan(value)
         value = np.where(left | thin, np.fmax(value, own), value)
         status = (

@@ -219,11 +219,12 @@ def test_a_path_that_leaves_the_body_gives_the_local_life():
     assert result["status"][0] & Status.PATH_LEFT_BODY
 
 
-def test_a_small_bore_ends_the_wall():
-    grid = ring("quad8", np.linspace(0.15, 5, 6), np.linspace(0, 360, 13))
+@pytest.mark.parametrize(("bore", "thin"), [(0.15, False), (0.4, True)])
+def test_a_bore_ends_the_wall_unless_it_is_a_pinhole(bore, thin):
+    grid = ring("quad8", np.linspace(bore, 5, 6), np.linspace(0, 360, 13))
     model = model_of(grid, cycled(from_polar(grid.points, zz=300)))
     status = assessed(model, critical_distance=3.6)["status"]
-    assert status[node_at(model, 5, 0, 0)] & Status.THIN_WALL
+    assert bool(status[node_at(model, 5, 0, 0)] & Status.THIN_WALL) == thin
 
 
 def test_the_side_face_at_an_acute_rim_is_not_the_far_side_of_a_wall():
