@@ -19,7 +19,6 @@ from fepost.files import replacing
 from fepost.mesh.boundary import unit
 from fepost.notch.part import Part
 from fepost.notch.path_files import path_writer
-from fepost.notch.sampling import 
 from fepost.notch.start import named_node, nearest_row
 from fepost.notch.walls import run_inside
 from fepost.notes import Notes
