@@ -65,7 +65,9 @@ class Table(BaseModel):
 
     @classmethod
     def refusal(cls, error: ValidationError, origin: Path | None = None) -> InputError:
-        problems = dict.fromkeys(_describe(cls, problem) for problem in error.errors())
+        # A list whose one entry is refused is also too short, which is no second problem.
+        found = [each for each in error.errors() if each["type"] != "too_short"] or error.errors()
+        problems = dict.fromkeys(_describe(cls, problem) for problem in found)
         return InputError((f"{origin}: " if origin else "") + " ".join(problems))
 
 

@@ -15,6 +15,10 @@ def format_life(life: float) -> str:
     )
 
 
+def format_factor(factor: float) -> str:
+    return "over 1e6" if factor >= 1e6 else f"{factor:,.0f}" if factor >= 100 else f"{factor:.3g}"
+
+
 def format_vector(vector: Sequence[float | None], digits: int) -> str:
     """Rounded to `digits` figures of its largest component, so that noise shows as 0."""
     known = [value for value in vector if value is not None and math.isfinite(value)]
@@ -32,9 +36,8 @@ def verdict(record: Mapping[str, Any]) -> str:
         place += f" {format_vector(worst['position'], 4)}"
     if record["min_life"] is None and worst["safety_factor"] is None:
         return f"No life is given. Greatest parameter: {worst['parameter']:.4g} at {place}."
+    safety = "" if factor is None else f"Least safety factor: {format_factor(factor)}"
     if record["min_life"] is None:
-        return (
-            f"Least safety factor: {'unbounded' if factor is None else f'{factor:.3g}'} at {place}."
-        )
+        return f"{safety} at {place}."
     life = f"Least life: {format_life(record['min_life'])} {record['life_unit']} at {place}."
-    return life if factor is None else f"{life} Least safety factor: {factor:.3g}."
+    return f"{life} {safety}." if safety else life

@@ -1,6 +1,7 @@
 """The `fepost` command."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -28,6 +29,8 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     argv = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A user's name may not fit the code page.
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = _parser(argv[0] if argv else None)
     arguments = parser.parse_args(argv)
     if arguments.command is None:

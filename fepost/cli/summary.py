@@ -9,7 +9,7 @@ from rich.table import Table
 
 from fepost.cli.console import console, print_notes
 from fepost.notes import Notes
-from fepost.wording import format_life, format_vector, verdict
+from fepost.wording import format_factor, format_life, format_vector, verdict
 
 
 def print_summary(record: Mapping[str, Any], written: Sequence[Path]) -> None:
@@ -17,7 +17,7 @@ def print_summary(record: Mapping[str, Any], written: Sequence[Path]) -> None:
     methods = ", ".join(record["options"]["method"])
     materials = ", ".join(dict.fromkeys(each["material"]["name"] for each in record["analyses"]))
     out.print(
-        f"{record['nodes']:,} nodes; {materials}; method {methods}; "
+        f"{record['nodes']:,} node{'s' * (record['nodes'] > 1)}; {materials}; method {methods}; "
         f"notch rule {record['options']['notch']}"
     )
     out.print(verdict(record), style="bold")
@@ -48,7 +48,7 @@ def _hot_spot_table(record: Mapping[str, Any]) -> Table:
         "Node": ("node_id", str),
         "Position": ("position", lambda position: format_vector(position, 4)),
         f"Life ({record['life_unit']})": ("life", format_life),
-        "Safety": ("safety_factor", "{:.3g}".format),
+        "Safety": ("safety_factor", format_factor),
         "Plane normal": ("plane_normal", lambda normal: format_vector(normal, 2)),
         "Kind": ("kind", str),
     }
