@@ -145,7 +145,8 @@ def _suffix(method: str) -> str:
 
 def _is_shown(field: str, record: Mapping[str, Any]) -> bool:
     """Whether a spot's list of values has the field: not if the page says it in another way."""
-    of_a_method = tuple(f"_{_suffix(method)}" for method in record["options"]["method"])
+    methods = set(record["options"]["method"])
+    of_a_method = tuple(f"_{_suffix(method)}" for method in methods if len(methods) > 1)
     said = ("node_id", "status", "log10_life", "governing_method", "follows_surface")
     return field not in said and not field.endswith(of_a_method)
 

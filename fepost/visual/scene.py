@@ -19,7 +19,6 @@ from fepost.visual.scale import Scale
 
 FRACTION, CELL = "fraction", "cell"
 """Arrays of a skin: the place on the colour scale, and the cell that a triangle is part of."""
-_MOST_LABELS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,10 +115,11 @@ class Scene:
         """The spots worth a label: not those that are off the safe end of the scale."""
         places = self.scale.fractions(self.values[[spot.node for spot in self.spots]])
         coldness = places if self.scale.low_is_hot else 1 - places
+        most = 10 if self.has_faces else 3  # Without cells, hot spots are often neighbours.
         return [
             spot
             for spot, cold in zip(self.spots, coldness, strict=True)
-            if spot is chosen or (spot.rank <= _MOST_LABELS and not cold > 1)
+            if spot is chosen or (spot.rank <= most and not cold > 1)
         ]
 
     def reach_around(self, spot: Spot) -> float:

@@ -149,6 +149,13 @@ def test_a_write_that_runs_out_of_room_keeps_the_earlier_output(results, suffix,
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == earlier
 
 
+def test_the_manual_names_every_flag_field_and_key_of_the_record(results, samples):
+    manual = (samples.parent / "docs" / "outputs.md").read_text("utf-8")
+    rows = [f"| {flag.value} | `{flag.name}` |" for flag in fepost.Status]
+    names = [f"`{name}`" for name in (*results["solids"], *results["solids"].record)]
+    assert [each for each in rows + names if each not in manual] == []
+
+
 @needs_paraview
 def test_paraview_finds_the_same_cells_and_values_in_each_format(results, tmp_path):
     written = {
