@@ -7,7 +7,7 @@ so plastic ones, and a few bad nodes, do no harm.
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import permutations, product
+from itertools import permutations
 from typing import Literal, Self
 
 import numpy as np
@@ -136,9 +136,9 @@ class Increments:
         for name, reading in readings.items():
             # A factor of 2 turns the deviator by half of `lesser` or more.
             fits = telling & (reading.misfit < 0.08 * lesser)
-            exact = fits & reading.elastic & (reading.misfit < 0.01 * lesser)
+            exact = fits & reading.elastic & (reading.misfit < 0.002 * lesser)
             votes[name] = int(fits.sum())
-            most = (fits & reading.elastic if beyond_doubt else fits).sum() > 0.5 * telling.sum()
+            most = (fits & reading.elastic if beyond_doubt else fits).sum() > 0.6 * telling.sum()
             few = exact.sum() > max(0.03 * telling.sum(), 20 if beyond_doubt else 0)
             convincing[name] = bool(most or few)
         best = max(votes, key=votes.__getitem__)
@@ -151,7 +151,8 @@ class Increments:
         """
         pairs = [(AS_READ, order) for order in OTHER_ORDERS if order != UPPER_TRIANGLE]
         if unlabelled:
-            pairs += list(product((AS_READ, UPPER_TRIANGLE), repeat=2))[1:]
+            pairs += [(AS_READ, UPPER_TRIANGLE), (UPPER_TRIANGLE, AS_READ)]
+            pairs += [(UPPER_TRIANGLE, UPPER_TRIANGLE)]
         own = self.parallel | self.halved().parallel
         best, found = 0.25, None
         for pair in pairs:
@@ -162,12 +163,14 @@ class Increments:
             if moved.sum() <= 0.1 * len(self):
                 continue
             fits = other.parallel | other.halved().parallel
+            lost = np.count_nonzero(own & ~fits)
             if UPPER_TRIANGLE in pair:
                 # Only Poisson's contraction shows which components are the normal ones.
                 elastic = other.elastic | other.halved().elastic
                 fits = elastic & (not lacks_zz(other.stress, other.strain))
-            gain = float(fits[moved].mean())
-            if gain > max(best, 10 * float(own[moved].mean())) and fits.sum() > own.sum():
+            gained = np.count_nonzero(fits & ~own)
+            gain = float(gained / moved.sum())
+            if gain > best and gained > 10 * lost:
                 best, found = gain, pair
         return found
 

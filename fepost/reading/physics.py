@@ -15,7 +15,7 @@ from fepost.reading.conventions import (
     orders_differ,
     plastic_for_total,
 )
-from fepost.reading.hooke import HALVED_SHEAR, Increments, lacks_zz, ratio, size, trace
+from fepost.reading.hooke import HALVED_SHEAR, Increments, Shear, lacks_zz, ratio, size, trace
 from fepost.reading.stress_unit import Metal, Stiffness, units_by_level, units_by_stiffness
 from fepost.tensors import MULTIPLICITY
 from fepost.units import UnitSystem
@@ -84,7 +84,7 @@ def check_physics(
 
     units = units_by_stiffness(stiffness, metal, stated_units, notes)
     stress, strain = stress * units.mpa, strain.copy()
-    halve = _is_engineering(increments, stiffness.fit(units, metal), metal, assumed, notes)
+    halve = _is_engineering(increments, units, metal, assumed, notes)
     increments = increments.halved() if halve else increments
     mending = Mending(halve, _plane(increments, units, metal, notes), metal.bulk)
     mending.apply(stress, strain)
@@ -106,9 +106,9 @@ def _check_size(strain: Floats, metal: Metal, notes: Notes) -> None:
 
 
 def _is_engineering(
-    increments: Increments, fit: float, metal: Metal, assumed: bool, notes: Notes
+    increments: Increments, units: UnitSystem, metal: Metal, assumed: bool, notes: Notes
 ) -> bool:
-    """Whether the shear strain has yet to be halved. `fit` is the stiffness over the metal's."""
+    """Whether the shear strain has yet to be halved."""
     if SHEAR_INSISTED in notes.warnings:
         return False
     found, how = increments.shear(beyond_doubt=not assumed), "Hooke's law"
@@ -117,25 +117,31 @@ def _is_engineering(
             "The shear strain is twice what Hooke's law gives, so it is engineering shear. A "
             "Model takes tensor shear: halve it, or for a file give `shear = engineering`."
         )
-    sheared = increments.parallel & (increments.shear_share > 0.95)
-    if found is None and metal.known and sheared.sum() > 0.5 * increments.parallel.sum():
-        # With shear alone only G can tell. Plastic flow halves a slope too, but not at length.
-        how, stiffest = f"the shear modulus of {metal.name}", increments.modulus[sheared].max()
-        straight = np.count_nonzero(increments.modulus[sheared] > 0.98 * stiffest) >= 2
-        if fit > 0.7:
-            found = "tensor"
-        elif 0.44 < fit < 0.56 and straight:
-            found = "engineering"
-            outcome = "was halved" if assumed else "was left as it is"
+    if found is None and metal.known:
+        found, how = _by_shear_modulus(increments, units, metal), f"G of {metal.name}"
+        if found == "engineering":
             notes.warn(
-                f"Shear stress over shear strain is G, not 2G, as with engineering shear. The "
-                f"shear strain {outcome}. Say which it is with `shear`."
+                "Shear stress over shear strain is G, not 2G, as with engineering shear. The shear "
+                f"strain was {'halved' if assumed else 'left as it is'}. Say which it is with `shear`."
             )
     if assumed and found:
         notes.assume(f"The shear strain is {found} shear, by {how}.")
     elif assumed and (increments.shear_share > 0.02).any():
         notes.warn(SHEAR_ASSUMED)
     return assumed and found == "engineering"
+
+
+def _by_shear_modulus(increments: Increments, units: UnitSystem, metal: Metal) -> Shear | None:
+    """Under shear alone, only the material can tell the convention."""
+    sheared = increments.parallel & (increments.shear_share > 0.99)
+    if sheared.mean() < 0.5:
+        return None
+    fits = increments.modulus[sheared] * units.mpa / metal.modulus
+    # Plastic flow can halve a chord's slope too, but not that of chords of two lengths.
+    lengths = size(increments.stress[sheared][fits > 0.995 * fits.max()])
+    if 0.44 < fits.max() < 0.56 and lengths.max() > 1.1 * lengths.min():
+        return "engineering"
+    return "tensor" if fits.max() > 0.7 else None
 
 
 def _plane(

@@ -104,7 +104,7 @@ def units_by_stiffness(
     possible = [units for units in (_MPA, _PA) if stiffness.possible(units, metal)]
     if stated:
         units = UNIT_SYSTEMS[stated]
-    elif matching and stiffness.elastic and stiffness.peak < 0.015 * stiffness.modulus:
+    elif matching and stiffness.elastic and stiffness.peak < 0.009 * stiffness.modulus:
         units = matching[0]
     else:
         # Plastic flow in MPa can be as soft as elasticity in ksi, and is the likelier.

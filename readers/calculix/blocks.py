@@ -4,6 +4,7 @@ pyvista-frd-reader parses the blocks. On a whole file it would keep every step i
 mode shapes in among the steps, and give zero at nodes that a block leaves out.
 """
 
+import codecs
 import math
 import re
 from dataclasses import dataclass, field
@@ -67,7 +68,7 @@ class _Scanner:
         layout = self.layout
         while True:
             start, line = self.at, self._line()
-            key = line[:6].strip()
+            key = line.removeprefix(codecs.BOM_UTF8)[:6].strip()
             if key == b"9999":
                 return layout
             if key == b"2C":

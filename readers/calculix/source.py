@@ -15,7 +15,7 @@ from fepost.errors import InputError
 from fepost.plugins import Mesh, Notes, Quantity, Source, TensorField
 from fepost.reading.choice import MissingFieldError
 
-from ..vtk.pieces import damaged
+from ..vtk.pieces import contents, damaged
 from .blocks import Layout, ResultBlock, layout_of
 
 _QUANTITIES: dict[str, Quantity] = {"STRESS": "stress", "MESTRAIN": "strain", "TOSTRAIN": "strain"}
@@ -124,11 +124,8 @@ def _read(steps: list[Step], name: str, step: int) -> Floats:
 
 
 def _bytes(layout: Layout, span: slice | None) -> bytes:
-    if span is None:
-        return b""
-    with layout.path.open("rb") as file:
-        file.seek(span.start)
-        return file.read(span.stop - span.start)
+    """From a mapping of its own, so that the pages read are let go again."""
+    return b"" if span is None else contents(layout.path)[span]
 
 
 @contextmanager

@@ -25,7 +25,7 @@ _WIDTHS = {"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6}
 _WIDTHS |= {"GLOBAL_IDS": 1, "PEDIGREE_IDS": 1}
 _LINE = re.compile(rb"\s*+([^\n]{0,1024})\n?")
 _NEXT_HEADING = re.compile(rb"\n[ \t]*+(?![-+.\d\s]|(?:nan|inf|infinity)(?:\s|$))", re.I)
-_METADATA = re.compile(rb"\s*+METADATA\r?\n")
+_METADATA = re.compile(rb"\s*+METADATA[ \t\r]*+\n")
 
 Lazy = Callable[[], Numbers]
 

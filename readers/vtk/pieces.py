@@ -1,5 +1,6 @@
 """What each file format of the VTK family is parsed into."""
 
+import codecs
 import mmap
 import warnings
 from collections.abc import Callable, Sequence
@@ -17,6 +18,7 @@ Numbers = NDArray[Any]
 Bytes = bytes | mmap.mmap
 Place = Literal["node", "cell"]
 
+_UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MAPPED_FROM = 1 << 22
 
 
@@ -68,6 +70,8 @@ def damaged(path: Path, cause: str) -> InputError:
 def contents(path: Path) -> Bytes:
     """A large file is mapped, so that only the arrays asked for come off the disk."""
     with path.open("rb") as file:
+        if file.peek(2)[:2] in _UTF16_MARKS:  # A text file that an editor or PowerShell saved.
+            return file.read().decode("utf-16", "replace").encode()
         if path.stat().st_size < _MAPPED_FROM:
             return file.read()
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)

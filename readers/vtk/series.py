@@ -1,7 +1,7 @@
 """From steps made of pieces to a Source. The XDMF and VTKHDF readers end here too."""
 
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -15,11 +15,12 @@ from fepost.reading.cells import check_mesh, is_flat
 from fepost.reading.choice import MissingFieldError, UnlabelledField
 from fepost.tensors import COMPONENTS
 
-from ..naming import Array, Tensor, find_tensors, solver_of
+from ..naming import Array, Tensor, find_tensors, quantity_of, solver_of
 from .joining import Joined, join, stacked
 from .pieces import Data, Piece, Place
 
 OpenStep = Callable[[int], list[Piece]]
+Arrays = dict[tuple[Place, str], Data]
 _PLACES: tuple[Place, ...] = ("node", "cell")
 
 
@@ -45,7 +46,11 @@ def series_source(
     last = len(times) - 1
     early, late = (max(pieces, key=lambda p: p.n_points) for pieces in (first, steps.open(last)))
     arrays = early.arrays | late.arrays
+    names = list(dict.fromkeys(name for _, name in arrays))
+    solver = solver_of([*late.other_names, *names])
     flat = is_flat(np.concatenate([mesh.points for mesh in meshes]))
+    if flat and not solver:
+        arrays = _with_matrices_named(arrays, late, notes)
     found = [(at, tensor) for at in _PLACES for tensor in _tensors(arrays, at, flat, options)]
     _remark(found, early, late, notes)
 
@@ -57,8 +62,6 @@ def series_source(
         return None
 
     joined = join(first, meshes, nodal_stress, notes)
-    names = list(dict.fromkeys(name for _, name in arrays))
-    solver = solver_of([*late.other_names, *names])
     nodal_names = {tensor.name for place, tensor in found if place == "node"}
     fields = [
         (UnlabelledField if tensor.order_assumed and not solver else TensorField)(
@@ -129,9 +132,7 @@ def _rows(steps: _Steps, joined: Joined, place: Place, tensor: Tensor, step: int
     return joined.rows(place, steps.read(place, tensor, step))
 
 
-def _tensors(
-    arrays: Mapping[tuple[Place, str], Data], place: Place, flat: bool, options: ReadOptions
-) -> list[Tensor]:
+def _tensors(arrays: Arrays, place: Place, flat: bool, options: ReadOptions) -> list[Tensor]:
     here = {name: data for (at, name), data in arrays.items() if at == place}
     needed = {"xx", "yy", "xy"} if flat else set(COMPONENTS)
     tensors = []
@@ -146,6 +147,24 @@ def _tensors(
         if needed.isdisjoint(tensor.missing):
             tensors.append(tensor)
     return tensors
+
+
+def _with_matrices_named(arrays: Arrays, piece: Piece, notes: Notes) -> Arrays:
+    """Four columns are xx, yy, zz, xy, unless the stress shows them to be a symmetric matrix."""
+    four = {key: d for key, d in arrays.items() if d.width == 4 and not d.component_names}
+    for place, name in four:
+        values = stacked([piece], place, name) if quantity_of(name) == "stress" else None
+        if values is None or values.shape[1] != 4:
+            continue
+        _, upper, lower, last = np.nan_to_num(values).T
+        if upper.any() and last.any() and np.allclose(upper, lower, 1e-6, 0):
+            notes.warn(
+                f"The second and third of the four columns of {name!r} are equal, so the tensors "
+                "were read as matrices, xx, xy, yx, yy, and not as xx, yy, zz, xy."
+            )
+            labels = ("xx", "xy", "yx", "yy")
+            return arrays | {key: replace(d, component_names=labels) for key, d in four.items()}
+    return arrays
 
 
 def _is_stress(tensor: Tensor, options: ReadOptions) -> bool:

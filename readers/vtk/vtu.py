@@ -43,7 +43,7 @@ class _Tag:
 def check_complete(path: Path) -> None:
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - 4096))
-        if b"</VTKFile>" not in file.read():
+        if b"</VTKFile>" not in file.read().replace(b"\0", b""):  # UTF-16 too.
             raise damaged(path, "it does not end with </VTKFile>")
 
 

@@ -97,9 +97,11 @@ def test_files_that_meshio_writes(tmp_path, name, settings):
 
 
 @pytest.mark.parametrize("name", ["a.vtu", "a.vtk"])
-def test_windows_line_ends(tmp_path, name):
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_text_as_windows_saves_it(tmp_path, name, encoding):
     next(grids(GRID, {"stress": STRESS})).save(tmp_path / name, binary=False)
-    (tmp_path / name).write_bytes((tmp_path / name).read_bytes().replace(b"\n", b"\r\n"))
+    text = (tmp_path / name).read_text().replace("\n", " \r\n")
+    (tmp_path / name).write_bytes(text.encode(encoding))
     assert_allclose(fepost.read(tmp_path / name).stress[:, 0], STRESS[:, 0], 1e-9)
 
 
@@ -148,7 +150,7 @@ def test_each_solver_gives_the_same_tensors(tmp_path, solver):
     assert model.notes.warnings == []
 
 
-@pytest.mark.parametrize("columns", [[0, 1, 2, 3], [0, 1, 3]])
+@pytest.mark.parametrize("columns", [[0, 1, 2, 3], [0, 1, 3], [0, 3, 3, 1]])
 def test_tensors_of_a_2d_mesh(tmp_path, columns):
     grid = block(nz=0)
     stress = elastic(grid.n_points)[0] * np.isin(range(6), columns)
