@@ -120,9 +120,10 @@ def _is_engineering(
     if found is None and metal.known:
         found, how = _by_shear_modulus(increments, units, metal), f"G of {metal.name}"
         if found == "engineering":
+            outcome = "halved" if assumed else "left as it is"
             notes.warn(
                 "Shear stress over shear strain is G, not 2G, as with engineering shear. The shear "
-                f"strain was {'halved' if assumed else 'left as it is'}. Say which it is with `shear`."
+                f"strain was {outcome}. Say which it is with `shear`."
             )
     if assumed and found:
         notes.assume(f"The shear strain is {found} shear, by {how}.")
