@@ -40,7 +40,7 @@ def legend_on_top(axes: Axes) -> None:
 def histories(response: Response) -> Chart:
     figure, axes = new_axes("Step", "Stress (MPa)")
     stress, first = response.stress(), response.analysis.study.cycle.steps.start + 1
-    steps = first + np.arange(len(stress.shear))
+    steps = first + np.arange(len(stress.shear), dtype=float)
     _pair(axes, (steps, stress.normal), (steps, stress.shear))
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return Chart("Stress history", figure, f"On {response.plane}, {response.place}.")

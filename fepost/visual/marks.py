@@ -38,7 +38,8 @@ def label_spots(axes: Axes, camera: Camera, spots: list[Spot], painting: Paintin
         mark_point(axes, anchor, "white" if seen else "none")
         box = {"boxstyle": "round,pad=0.3", "fc": INK if worst else "white", "ec": INK, "lw": 0.7}
         axes.text(
-            *place,
+            place[0],
+            place[1],
             text,
             ha="center",
             va="center",
@@ -88,8 +89,8 @@ def draw_triad(axes: Axes, camera: Camera) -> None:
         if (length := np.linalg.norm(direction)) > 0.05:
             tip = origin + 16 * point * direction
             axes.plot(*np.transpose([origin, tip]), color=INK, lw=1, path_effects=_HALO)
-            beyond = tip + 6 * point * direction / length
-            axes.text(*beyond, name, ha="center", va="center", size=9, path_effects=_HALO)
+            x, y = tip + 6 * point * direction / length
+            axes.text(x, y, name, ha="center", va="center", size=9, path_effects=_HALO)
 
 
 def draw_ruler(axes: Axes, camera: Camera, unit: str) -> None:

@@ -97,7 +97,7 @@ def draw_ranking(axes: Axes, scene: Scene) -> None:
     worst = worst[~np.isnan(fractions[worst])]
     shown, rows = np.clip(fractions[worst], 0, 1), np.arange(len(worst))
     axes.scatter(shown, rows, 70, scale.colours(shown), edgecolors=INK, linewidths=0.7, zorder=3)
-    for row, place, value in zip(rows, shown, scene.values[worst], strict=True):
+    for row, place, value in zip(rows.tolist(), shown, scene.values[worst], strict=True):
         axes.text(place + 0.03, row, scale.label(value), va="center", size=9)
     axes.set_yticks(rows, [f"point {id_:.0f}" for id_ in scene.grid["node_id"][worst]])
     axes.set_xticks(list(scale.ticks()), list(scale.ticks().values()), size=9)
@@ -107,7 +107,7 @@ def draw_ranking(axes: Axes, scene: Scene) -> None:
 
 
 def _shape(axes: Axes) -> tuple[int, int]:
-    columns, rows = axes.bbox.size / axes.figure.dpi * _PAINTED_DPI
+    columns, rows = np.array(axes.bbox.size) / axes.figure.dpi * _PAINTED_DPI
     return round(rows), round(columns)
 
 

@@ -93,8 +93,8 @@ def _spot_images(result: Result, scene: Callable[[], Scene], rank: int) -> list[
     path = cache(lambda: _focus_path(result, spot))
     return _images(
         lambda: _close_up(scene, rank) if rank > 1 else None,
-        lambda: (traced := path()) and margin_along(traced, spot),
-        lambda: (traced := path()) and stresses_along(traced, spot),
+        lambda: margin_along(traced, spot) if (traced := path()) else None,
+        lambda: stresses_along(traced, spot) if (traced := path()) else None,
         lambda: charts.histories(response()),
         lambda: charts.loops(response()),
         lambda: charts.manson_coffin(response()),

@@ -40,7 +40,7 @@ class Spot:
             return None
         angles = np.linspace(0, 2 * np.pi, 49)[:-1]
         circle = np.column_stack([np.cos(angles), np.sin(angles)])
-        return self.position + radius * circle @ across(self.plane_normal)
+        return np.asarray(self.position + radius * circle @ across(self.plane_normal))
 
     def path(self) -> Floats | None:
         """(2, 3): the ends of the focus path."""
