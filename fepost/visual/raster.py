@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from fepost.visual.camera import Camera
 
 _LIGHT = np.array([-0.1, 0.3, 0.95])
-_CREASE_DEGREES = 35
+_CREASE_DEGREES = 50
 _LEAST_CELL_PIXELS = 400
 """Cells that are on average smaller than this get no outlines, which would hide the colours."""
 
@@ -109,7 +109,7 @@ def _outlines(height: Floats, normals: Floats) -> Mask:
         turn = np.diff(facing, axis=0)
         # Beside a silhouette a smooth normal may point away, and has been turned round.
         square_on = np.maximum(facing[1:, :, 2], facing[:-1, :, 2]) > 0.25
-        marks[1:] |= square_on & (np.einsum("rck,rck->rc", turn, turn) > 0.3)
+        marks[1:] |= square_on & (np.einsum("rck,rck->rc", turn, turn) > 0.6)
     return outlines
 
 

@@ -19,6 +19,8 @@ from fepost.visual.scale import Scale
 
 FRACTION, CELL = "fraction", "cell"
 """Arrays of a skin: the place on the colour scale, and the cell that a triangle is part of."""
+_FINE_MESH = 100_000
+"""With fewer cells, curved faces are divided further so that they look curved."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +85,26 @@ class Scene:
 
         faces = vtkDataSetSurfaceFilter()
         faces.SetInputData(self.body)
+        is_coarse = self.body.n_cells < _FINE_MESH
+        faces.SetNonlinearSubdivisionLevel(2 if is_coarse else 1)
         faces.Update()
-        return pyvista.wrap(faces.GetOutput()).triangulate(pass_verts=False, pass_lines=False)
+        skin = pyvista.wrap(faces.GetOutput()).triangulate(pass_verts=False, pass_lines=False)
+        if is_coarse and skin.n_cells:
+            skin.point_data[FRACTION] = self._within_nodal_range(skin)
+        return skin
+
+    def _within_nodal_range(self, skin: pyvista.PolyData) -> Floats:
+        """A parabola through three nodes overshoots, and would show a life that none of them has."""
+        cells = self.body.GetCells()
+        nodal = self.body[FRACTION][np.asarray(cells.GetConnectivityArray())]
+        starts, values = np.asarray(cells.GetOffsetsArray())[:-1], np.array(skin[FRACTION])
+        for extreme, bound in ((np.fmin, np.maximum), (np.fmax, np.minimum)):
+            limits = np.full(skin.n_points, np.nan)
+            extreme.at(
+                limits, skin.regular_faces, extreme.reduceat(nodal, starts)[skin[CELL], None]
+            )
+            values = bound(values, limits)
+        return values
 
     @property
     def has_faces(self) -> bool:

@@ -9,7 +9,7 @@ from matplotlib.image import imread
 from numpy.testing import assert_allclose
 from support.bars import bar_grid, bar_model, bar_stress
 from support.histories import hooke
-from support.outputs import awkward_material, meshless_result
+from support.outputs import awkward_material, meshless_result, mixed_result
 
 import fepost
 from fepost.cli.main import main
@@ -89,6 +89,14 @@ def test_the_overview_turns_to_the_worst_spot_and_paints_it_red(side):
     column, row, _ = pixel = camera.pixels(scene.spot(1).position)
     assert painting.shows(pixel)
     assert is_red(painting.image[int(row) - 3 : int(row) + 3, int(column)]).any()
+
+
+def test_a_curved_face_shows_no_value_beyond_those_of_its_nodes():
+    grid = mixed_result((25,)).to_pyvista()
+    grid["tau_a"] = np.isin(np.arange(20), range(8, 12)).astype(float)
+    skin = Scene(grid, "tau_a").skin
+    assert skin.n_points > 20
+    assert (skin[FRACTION].min(), skin[FRACTION].max()) == (0, 1)
 
 
 def test_a_close_up_lays_open_a_spot_below_the_surface():
