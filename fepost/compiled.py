@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,9 +17,31 @@ _SETTINGS: dict[str, Any] = {
 }
 
 
+class _SelfContained(JITCodeLibrary):  # type: ignore[misc]
+    """A kernel's machine code, which calls its own copy of each subroutine.
+
+    numba otherwise binds a call to the copy that the process met first. Copies differ in the order
+    of their sums, so a run that compiles would differ in the last bits from one that loads.
+    """
+
+    def _optimize_final_module(self) -> None:
+        super()._optimize_final_module()
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr" and function.name.startswith("_ZN"):
+                function.linkage = "internal"
+
+
+class _KernelCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _SelfContained(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    return cast(Function, numba.njit(cache=True, **_SETTINGS)(function))
+    compiler = numba.njit(cache=True, pipeline_class=_KernelCompiler, **_SETTINGS)
+    return cast(Function, compiler(function))
 
 
 def inlined(function: Function) -> Function:
