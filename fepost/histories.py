@@ -4,11 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fepost.arrays import Floats
+
+if TYPE_CHECKING:
+    from fepost.engine.in_place import InPlace
 
 
 class LazyHistory(ABC):
@@ -46,6 +49,8 @@ class StepHistory(LazyHistory):
     """Gives (node, 6), float32 or float64, for a step counted from 0."""
     n_nodes: int
     n_steps: int
+    in_place: "InPlace | None" = None
+    """The same values, where the file can be read by node too."""
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -58,7 +63,10 @@ class StepHistory(LazyHistory):
         return store([self], range(self.n_steps))[0]
 
     def _of_nodes(self, nodes: Any) -> Floats:
-        return np.array(self._stored.array()[nodes], dtype=np.float64)
+        if self.in_place is None:
+            return np.array(self._stored.array()[nodes], dtype=np.float64)
+        rows = np.arange(self.n_nodes)[nodes]
+        return self.in_place.of_nodes(rows.ravel()).reshape(*rows.shape, -1, 6).astype(np.float64)
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,7 +36,7 @@ class Study:
 
         steps = steps_to_read(options.steps, model.n_steps)
         histories = Histories.read(model, steps, options)
-        sample = histories.sample(self.kept)
+        sample = histories.sample(self.kept, options.threads)
         strain = None if model.strain is None else sample.strain
         times = None if model.times is None else model.times[steps.start : steps.stop]
         units = model.units if options.units == "auto" else options.units

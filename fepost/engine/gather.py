@@ -6,6 +6,8 @@ import numpy as np
 
 from fepost.arrays import Floats, Ints
 from fepost.compiled import kernel
+from fepost.engine.in_place import InPlace
+from fepost.engine.storage import Stored
 
 _TILE = 8
 """Points gathered together, so that a store ordered by step is read in whole cache lines."""
@@ -38,19 +40,20 @@ def flattened(values: Floats) -> tuple[Floats, int, int]:
     return flat, values.strides[0] // values.itemsize, values.strides[1] // values.itemsize
 
 
-def gather(values: Floats, rows: range, sampling: Sampling, scale: float) -> Floats:
-    """(point, row, 6) in float64, from a store's array (node, step, 6)."""
-    flat, node_stride, step_stride = flattened(values)
+def gather(stored: Stored, rows: range, sampling: Sampling, scale: float) -> Floats:
+    """(point, row, 6) in float64."""
     total: Any = None
     for weights, transform in sampling:
+        starts, nodes = weights.indptr.astype(np.int64), weights.indices.astype(np.int64)
+        if isinstance(stored, InPlace):
+            needed, nodes = np.unique(nodes, return_inverse=True)
+            values, first = stored.over(rows).of_nodes(needed), 0
+        else:
+            values, first = stored.array(), rows.start
+        flat, node_stride, step_stride = flattened(values)
+        factors = weights.data * np.float64(scale)
         part = _weighted_sums(
-            flat[rows.start * step_stride :],
-            node_stride,
-            step_stride,
-            len(rows),
-            weights.indptr.astype(np.int64),
-            weights.indices.astype(np.int64),
-            weights.data * np.float64(scale),
+            flat[first * step_stride :], node_stride, step_stride, len(rows), starts, nodes, factors
         )
         if transform is not None:
             part = part @ transform.T

@@ -10,7 +10,9 @@ from fepost.arrays import Floats, Ints, Mask
 from fepost.compiled import kernel
 from fepost.criteria.batch import Batch
 from fepost.engine.gather import Sampling, at_nodes, flattened, gather
+from fepost.engine.in_place import InPlace
 from fepost.engine.storage import Stored, store
+from fepost.engine.workers import on_threads
 from fepost.errors import InputError
 from fepost.histories import SuperposedHistory
 from fepost.loading.cycle import Cycle
@@ -68,15 +70,15 @@ class Histories:
     def batch(self, sampling: Sampling, normals: Floats | None = None) -> Batch:
         """The sampled points' histories, which may yet hold NaN."""
         to_mpa = 1.0 if self.physics is None else self.physics.units.mpa
-        stress = gather(self.stress.array(), self.rows, sampling, to_mpa)
-        strain = self.strain and gather(self.strain.array(), self.rows, sampling, 1.0)
+        stress = gather(self.stress, self.rows, sampling, to_mpa)
+        strain = self.strain and gather(self.strain, self.rows, sampling, 1.0)
         if self.physics is not None and self.physics.mending:
             self.physics.mending.apply(stress, strain)
         return Batch(stress, strain, self.weights, self.variable, self.gate, self.loads, normals)
 
-    def sample(self, among: Mask) -> Batch:
+    def sample(self, among: Mask, threads: int | None = None) -> Batch:
         """The most strained nodes that have data, in that order, then a spread of the others."""
-        excursion = self._excursions()
+        excursion = self._excursions(threads)
         candidates = np.flatnonzero(among & np.isfinite(excursion))
         if len(candidates):
             batch = self.batch(at_nodes(self._pick(candidates, excursion), len(among)))
@@ -95,13 +97,24 @@ class Histories:
         spread = np.setdiff1d(candidates[:: max(1, len(candidates) // _SPREAD)], top)
         return np.concatenate([top, spread])[: max(2, _SAMPLED_VALUES // len(self.steps))]
 
-    def _excursions(self) -> Floats:
+    def _excursions(self, threads: int | None) -> Floats:
         """For each node, a measure of how far its strain (or else stress) moves."""
-        values = (self.strain or self.stress).array()
-        if self.loads is not None:
-            spread = np.atleast_2d(np.cov(self.loads.T, bias=True))
-            return np.asarray(np.einsum("nik,ij,njk->n", values, spread, values))
-        return _farthest_from_start(*flattened(values), len(values), len(self.rows))
+        stored, size = self.strain or self.stress, max(1, _SAMPLED_VALUES // len(self.rows))
+        spread = None if self.loads is None else np.atleast_2d(np.cov(self.loads.T, bias=True))
+
+        def of_nodes(first: int) -> Floats:
+            count = min(size, stored.n_nodes - first)
+            if isinstance(stored, InPlace):
+                values, first = stored.of_nodes(first + np.arange(count)), 0
+            else:
+                values = stored.array()
+            if spread is not None:
+                values = values[first : first + count]
+                return np.asarray(np.einsum("nik,ij,njk->n", values, spread, values))
+            flat, *strides = flattened(values)
+            return _farthest_from_start(flat[first * strides[0] :], *strides, count, len(self.rows))
+
+        return np.concatenate(list(on_threads(of_nodes, range(0, stored.n_nodes, size), threads)))
 
 
 def finite_points(batch: Batch) -> Mask:

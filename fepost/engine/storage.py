@@ -1,4 +1,4 @@
-"""Where histories are kept during a run: in memory, or in a scratch file."""
+"""Where histories are kept during a run: in memory, in a scratch file, or where they are."""
 
 import mmap
 import os
@@ -13,6 +13,7 @@ from typing import IO, Any
 import numpy as np
 
 from fepost.arrays import Floats
+from fepost.engine.in_place import InPlace
 from fepost.errors import InputError
 from fepost.histories import History, StepHistory
 from fepost.options.running import RunOptions
@@ -22,6 +23,10 @@ from fepost.progress import track
 class InMemory:
     def __init__(self, values: Floats) -> None:
         self._values = values
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self._values)
 
     @classmethod
     def empty(cls, shape: tuple[int, int, int], dtype: Any) -> "InMemory":
@@ -52,6 +57,10 @@ class OnDisk:
             file = tempfile.TemporaryFile(buffering=0, prefix="fepost-", dir=folder)  # noqa: SIM115
         self._file: IO[bytes] | None = file
         weakref.finalize(self, _discard, file, self._path)
+
+    @property
+    def n_nodes(self) -> int:
+        return self._shape[0]
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_shape": self._shape, "_dtype": self._dtype, "_path": self._path, "_file": None}
@@ -88,7 +97,7 @@ def _discard(file: IO[bytes], path: Path | None) -> None:
         path.unlink(missing_ok=True)
 
 
-Stored = InMemory | OnDisk
+Stored = InMemory | OnDisk | InPlace
 
 
 def store(
@@ -101,7 +110,12 @@ def store(
         kept = slice(steps.start, steps.stop)
         return [InMemory(np.ascontiguousarray(history[:, kept])) for history in histories]
 
-    stores: list[Stored] = []
+    places = [place.over(steps) for place in map(_place_of, histories) if place]
+    too_large = sum(place.n_bytes for place in places) > options.memory
+    if len(places) == len(histories) and options.scratch is None and (shared or too_large):
+        return list(places)
+
+    stores: list[InMemory | OnDisk] = []
     for index, step in enumerate(track(steps, "Reading steps", len(steps))):
         values = [
             history.read_step(step) if isinstance(history, StepHistory) else history[:, step]
@@ -117,14 +131,20 @@ def store(
                 f"{_scratch_folder(options)}: the scratch file cannot be written "
                 f"({error.strerror}). Give another `scratch` folder, or more `memory`."
             ) from error
-    return stores
+    return list(stores)
+
+
+def _place_of(history: History) -> InPlace | None:
+    return history.in_place if isinstance(history, StepHistory) else None
 
 
 def _scratch_folder(options: RunOptions) -> Path:
     return options.scratch or Path(tempfile.gettempdir())
 
 
-def _make_room(first_step: list[Floats], n_steps: int, options: RunOptions) -> list[Stored]:
+def _make_room(
+    first_step: list[Floats], n_steps: int, options: RunOptions
+) -> list[InMemory | OnDisk]:
     shape = (len(first_step[0]), n_steps, 6)
     size = n_steps * sum(values.nbytes for values in first_step)
     shared = options.scheduler is not None

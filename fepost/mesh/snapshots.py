@@ -28,7 +28,7 @@ class Snapshots:
         """The step of greatest stress at `nodes`, then those least like the ones before."""
         count = max(16, min(2000, _SAMPLED_VALUES // len(histories.steps)))
         sample = at_nodes(nodes[:: max(1, len(nodes) // count)], n_nodes)
-        stress = _finite(gather(histories.stress.array(), histories.rows, sample, 1.0))
+        stress = _finite(gather(histories.stress, histories.rows, sample, 1.0))
         rest = stress.swapaxes(0, 1).reshape(len(histories.rows), -1)
         if histories.loads is not None:
             # This has the lengths and angles of the steps, without forming them.
@@ -51,7 +51,7 @@ class Snapshots:
     def at(self, weights: Any) -> Floats:
         """(point, snapshot, 6), for a CSR matrix (point, node). Zero where there is no data."""
         values, rows, loads = (
-            self.histories.stress.array(),
+            self.histories.stress,
             self.histories.rows,
             self.histories.loads,
         )

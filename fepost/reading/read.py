@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fepost.arrays import Floats
+from fepost.engine.in_place import InPlace, PlacedReader
 from fepost.errors import InputError
 from fepost.histories import StepHistory
 from fepost.model import Model
@@ -93,7 +94,7 @@ def interpret(source: Source, options: ReadOptions) -> Reading:
     def history(tensor: _Tensor, halve: bool) -> StepHistory:
         settled = tensor.order if order == AS_READ else order
         tensor = replace(tensor, order=settled, halve=halve, filler=filler)
-        return StepHistory(tensor, mesh.n_nodes, source.n_steps)
+        return StepHistory(tensor, mesh.n_nodes, source.n_steps, tensor.in_place())
 
     ids = np.arange(1, source.mesh.n_nodes + 1) if source.node_ids is None else source.node_ids
     model = Model(
@@ -146,6 +147,14 @@ class _Tensor:
             if self.filler is not None:
                 values = (self.filler @ values).astype(values.dtype)
             return values * HALVED_SHEAR if self.halve else values
+
+    def in_place(self) -> InPlace | None:
+        """Where the values are the file's own, but for their order and the shear's factor."""
+        (field, *others), n_nodes = self.fields, self.nodal.mesh.n_nodes
+        place = field.read.in_place() if isinstance(field.read, PlacedReader) else None
+        if place is None or others or self.filler is not None or place.n_nodes != n_nodes:
+            return None
+        return place.converted(list(self.order), HALVED_SHEAR if self.halve else 1.0)
 
     def _part(self, field: TensorField, step: int) -> Floats:
         what = f"{self.path}: '{field.name}' at step {step + 1}"

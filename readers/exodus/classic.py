@@ -15,6 +15,7 @@ MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 _DIMENSIONS, _VARIABLES, _ATTRIBUTES = 10, 11, 12
 _TYPE_BYTES = dict(enumerate((1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8), 1))
+REAL_TYPES = {5: "f4", 6: "f8"}
 _MAX_NAME, _MAX_RANK = 256, 32
 
 
@@ -23,16 +24,27 @@ class _Variable(NamedTuple):
     n_bytes: int
     """Of one record, if it has records."""
     has_records: bool
+    type_code: int
 
 
-def check_classic(path: Path) -> None:
+class Records(NamedTuple):
+    """The first byte of a variable's record at each step, and the bytes of one record."""
+
+    starts: range
+    n_bytes: int
+    type_code: int
+
+
+def check_classic(path: Path) -> dict[str, Records]:
+    """Gives the variables that have a record for each step."""
     size = path.stat().st_size
     with path.open("rb") as file:
         header = _Header(path, file, size)
         n_records = header.count()
         lengths = [header.count() for _ in header.entries(_DIMENSIONS)]
         header.skip_attributes()
-        variables = [header.variable(lengths) for _ in header.entries(_VARIABLES)]
+        named = {name: header.variable(lengths) for name in header.entries(_VARIABLES)}
+    variables = named.values()
     records = [variable.n_bytes for variable in variables if variable.has_records]
     stride = records[0] if len(records) == 1 else sum(map(_padded, records))
 
@@ -47,6 +59,11 @@ def check_classic(path: Path) -> None:
             f"{path}: the file is cut short or damaged. Its header describes {needed:,} bytes in "
             f"{n_records:,} steps, but it has {size:,}. Copy it again, or let the solver finish."
         )
+    return {
+        name: Records(range(each.start, end(each), max(stride, 1)), each.n_bytes, each.type_code)
+        for name, each in named.items()
+        if each.has_records
+    }
 
 
 def _padded(n_bytes: int) -> int:
@@ -61,7 +78,7 @@ class _Header:
     def count(self) -> int:
         return int.from_bytes(self._take(8 if self._version == 5 else 4))
 
-    def entries(self, tag: int) -> Iterator[None]:
+    def entries(self, tag: int) -> Iterator[str]:
         """Steps through a list, stopping after each entry's name."""
         found, count = int.from_bytes(self._take(4)), self.count()
         if found != tag and (found or count):
@@ -75,11 +92,11 @@ class _Header:
             if name in seen or b"\0" in name:
                 raise self._damage("a name is repeated or broken")
             seen.add(name)
-            yield
+            yield name.decode(errors="replace")
 
     def skip_attributes(self) -> None:
         for _ in self.entries(_ATTRIBUTES):
-            self._take(_padded(self._type_bytes() * self.count()))
+            self._take(_padded(_TYPE_BYTES[self._type_code()] * self.count()))
 
     def variable(self, lengths: list[int]) -> _Variable:
         rank = self.count()
@@ -89,19 +106,20 @@ class _Header:
         shape = [lengths[axis] for axis in axes]
         has_records = shape[:1] == [0]
         self.skip_attributes()
-        n_bytes = self._type_bytes() * math.prod(shape[has_records:])
+        type_code = self._type_code()
+        n_bytes = _TYPE_BYTES[type_code] * math.prod(shape[has_records:])
         stated = self.count()
         # The stated size cannot hold 4 GB or more, and writers differ on padding it.
         if n_bytes < 2**31 and _padded(stated) != _padded(n_bytes):
             raise self._damage("a variable's size is not that of its dimensions")
         start = int.from_bytes(self._take(4 if self._version == 1 else 8))
-        return _Variable(start, n_bytes, has_records)
+        return _Variable(start, n_bytes, has_records, type_code)
 
-    def _type_bytes(self) -> int:
+    def _type_code(self) -> int:
         code = int.from_bytes(self._take(4))
         if code not in _TYPE_BYTES or (code > 6 and self._version != 5):
             raise self._damage("a value has an unknown type")
-        return _TYPE_BYTES[code]
+        return code
 
     def _take(self, n_bytes: int) -> bytes:
         if n_bytes > min(self._size - self._file.tell(), 2**24):

@@ -12,13 +12,16 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
+from fepost.engine.in_place import InPlace
 from fepost.errors import InputError
 from fepost.text import read_bytes
 
-from .classic import MARKS, check_classic
+from .classic import MARKS, REAL_TYPES, Records, check_classic
 from .trial import try_opening
 
 HDF5_MARK = b"\x89HDF"
+UNWRITTEN = 9e36
+"""netCDF fills what was never written with 9.97e36."""
 MAX_OPEN_FILES = 64
 MAX_COMPRESSION = 1100
 """A little more than the most that deflate can achieve."""
@@ -38,9 +41,10 @@ class Files:
     def __init__(self, paths: Sequence[Path]) -> None:
         marks = {path: read_bytes(path, 4) for path in paths}
         self._stamps = {path: _stamp(path) for path in paths}
+        self._records: dict[Path, dict[str, Records]] = {}
         for path, mark in marks.items():
             if mark in MARKS:
-                check_classic(path)
+                self._records[path] = check_classic(path)
             elif mark != HDF5_MARK:
                 cause = "does not begin as netCDF or HDF5 does" if mark else "is empty"
                 raise InputError(
@@ -69,6 +73,24 @@ class Files:
                     f"{path}{place}: the file is cut short or damaged ({cause!s:.200}). "
                     "Copy it again, or let the solver finish."
                 ) from error
+
+    def in_place(self, path: Path, names: Sequence[str | None], length: int) -> InPlace | None:
+        """Six variables of a classic file, with None for zero, if all are rows of one real type."""
+        records = self._records.get(path, {})
+        found = [records.get(name) for name in names if name]
+        first = found[0]
+        if first is None or first.type_code not in REAL_TYPES:
+            return None
+        real = np.dtype(REAL_TYPES[first.type_code])
+        if any(
+            each is None or each[1:] != (length * real.itemsize, first.type_code) for each in found
+        ):
+            return None
+        starts = np.array([records[name].starts if name else first.starts for name in names]).T
+        factors = np.array([name is not None for name in names], real)
+        if (starts % 4).any():
+            return None
+        return InPlace(path.absolute(), self._stamps[path], length, starts, factors, UNWRITTEN)
 
     def _dataset(self, path: Path) -> Any:
         if path not in self._open:

@@ -8,10 +8,7 @@ import numpy as np
 from fepost.arrays import Floats, Ints, Mask
 from fepost.errors import InputError
 
-from .netcdf import Arrays, Files
-
-UNWRITTEN = 9e36
-"""netCDF fills what was never written with 9.97e36."""
+from .netcdf import UNWRITTEN, Arrays, Files
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from fepost.arrays import Floats
+from fepost.engine.in_place import PlacedReader
 from fepost.errors import InputError
 from fepost.plugins import Notes, ReadOptions, Source, TensorField
 from fepost.reading.cells import is_flat
@@ -153,8 +154,10 @@ class _Finder:
                 )
 
         is_tensor = parent.quantity != "stress" and (self.is_moose or tensor.is_matrix)
+        as_filed = list(steps) == [(0, step) for step in range(len(self.runs[0].pieces[0].times))]
+        reader = PlacedReader(read, values[0].in_place) if location == "node" and as_filed else read
         yield TensorField(
-            tensor.name, parent.quantity, read, location, "tensor" if is_tensor else None
+            tensor.name, parent.quantity, reader, location, "tensor" if is_tensor else None
         )
 
     def _note_blocks(self, tensor: Tensor, values: Values) -> None:

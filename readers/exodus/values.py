@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fepost.arrays import Floats
+from fepost.engine.in_place import InPlace
 from fepost.errors import InputError
 
 from .assembly import Assembly, Patch
@@ -32,6 +33,15 @@ class Values:
             values /= run.sharers
         values[:, run.unassessed] = np.nan
         return values.T
+
+    def in_place(self) -> InPlace | None:
+        """Where each component is one nodal variable of one file, and needs no mending."""
+        (piece, *others), points = self._run.pieces, self._chosen(self._tensor.points)
+        if others or len(points) != 1 or len(self._run.unassessed) or max(map(len, points[0])) > 1:
+            return None
+        numbers = {name: k for k, name in reversed(list(enumerate(piece.nodal_names, start=1)))}
+        names = [f"vals_nod_var{numbers[slot[0]]}" if slot else None for slot in points[0]]
+        return piece.files.in_place(piece.path, names, len(piece.points))
 
     def in_cells(self, step: int) -> Floats:
         """The element's own value, or else the mean of its integration points."""

@@ -3,7 +3,6 @@ import os
 import shutil
 import signal
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
