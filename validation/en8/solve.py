@@ -1,41 +1,34 @@
-"""Solve the En8 tests with CalculiX: `python -m validation.en8.solve FOLDER [CODE ...]`.
+"""Solve the En8 tests with CalculiX."""
 
-Each result goes to FOLDER/<code>/model.pvd. A test that is already there is not solved again.
-"""
-
-import argparse
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from sample_models.solving.calculix import solved
 from sample_models.solving.series import read_frd, write_series
-from validation.en8.wedge import CYCLES, deck, specimens
+from validation.en8.wedge import deck, specimens
+
+EXTRA_HARDENING = 1.25
+"""K' out of phase over K' in phase, for five of the six steels in the paper's Table 6."""
 
 
-def main() -> None:
-    """Solve the tests named on the command line, or all of them."""
+def runs() -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """The name of the study, the test, and the changes to its deck."""
     tests = specimens()
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("codes", nargs="*", default=list(tests), metavar="CODE")
-    parser.add_argument("--mesh-factor", type=int, default=1, help="divides each cell's edges")
-    parser.add_argument("--step-factor", type=int, default=1, help="divides each time step")
-    parser.add_argument("--cycles", type=float, default=CYCLES)
-    options = parser.parse_args()
-    if unknown := [code for code in options.codes if code not in tests]:
-        parser.error(f"not in tests.csv: {', '.join(unknown)}")
-    for code in options.codes:
-        target = options.folder / code / "model.pvd"
+    yield from (("base", code, {}) for code in tests)
+    for code in (code for code, test in tests.items() if test.phase):
+        yield "hardened", code, {"hardening": EXTRA_HARDENING}
+    # The most heavily loaded tests at the sharpest and the bluntest notch.
+    yield "steps", "SNBCAZMSOoPh3", {"step_factor": 2}
+    yield "mesh", "SNBCAZMSOoPh3", {"mesh_factor": 2}
+    yield "mesh", "BNBCAZMSIph3", {"mesh_factor": 2}
+
+
+def solve_all(folder: Path) -> None:
+    """Write FOLDER/<study>/<test>/model.pvd for each run that is not there yet."""
+    for study, code, changes in runs():
+        target = folder / study / code / "model.pvd"
         if not target.exists():
-            analysis = deck(
-                tests[code],
-                mesh_factor=options.mesh_factor,
-                step_factor=options.step_factor,
-                cycles=options.cycles,
-            )
-            with solved(analysis) as frd:
+            print(f"Solving {target}", flush=True)
+            with solved(deck(specimens()[code], **changes)) as frd:
                 write_series(read_frd(frd), target, bits=24)
-        print(target, flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -6,8 +6,7 @@ that plane only radial movement is free. Neither the sides nor that plane are fr
 under torsion neither is a mirror plane.
 """
 
-import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +17,13 @@ from sample_models.solving.mesh import TOLERANCE, Mesh, revolve
 from sample_models.solving.notch import Density, Notch, section
 from sample_models.solving.tractions import end_forces, tension, torsion
 from sample_models.solving.waves import sine
+from validation.data_files import rows_of
 
 WEDGE_DEGREES = 2.0
 NET_RADIUS, GROSS_RADIUS, OPENING_DEGREES, HALF_LENGTH = 9.0, 19.0, 35.0, 36.0
-CYCLES = 2.25
+CYCLES = 3.25
+SUSPECT = "SNUCAZMS5"
+"""Its printed life is a fifth of that at the next higher load."""
 
 
 @dataclass(frozen=True)
@@ -40,34 +42,35 @@ class Specimen:
         """Steps in a cycle. Proportional loads need fewer, as every peak falls on a step."""
         return 24 if self.phase else 16
 
+    @property
+    def loading(self) -> str:
+        return "out of phase" if self.phase else "in phase" if self.torque else "uniaxial"
+
 
 def specimens() -> dict[str, Specimen]:
     """The 24 constant-amplitude tests of Faruq and Susmel (2019), by their codes."""
-    lines = Path(__file__).with_name("tests.csv").read_text(encoding="utf-8").splitlines()
     return {
         row["code"]: Specimen(
             row["code"],
-            float(row["root_radius_mm"]),
-            1e3 * float(row["force_amplitude_kN"]),
-            1e3 * float(row["torque_amplitude_Nm"]),
-            float(row["phase_deg"]),
+            float(row["root_radius"]),
+            1e3 * float(row["force_amplitude"]),
+            1e3 * float(row["torque_amplitude"]),
+            float(row["phase"]),
             int(row["cycles_to_failure"]),
         )
-        for row in csv.DictReader(line for line in lines if not line.startswith("#"))
+        for row in rows_of(Path(__file__).with_name("tests.csv"))
     }
 
 
-def deck(
-    test: Specimen, *, mesh_factor: int = 1, step_factor: int = 1, cycles: float = CYCLES
-) -> Deck:
-    """The analysis of a test; the factors divide each cell's edges and each time step."""
+def deck(test: Specimen, mesh_factor: int = 1, step_factor: int = 1, hardening: float = 1) -> Deck:
+    """The factors divide each cell's edges and each time step. `hardening` multiplies K'."""
     notch = Notch(NET_RADIUS, GROSS_RADIUS, test.root_radius, OPENING_DEGREES, HALF_LENGTH)
     arc, flank, rings = (mesh_factor * cells for cells in (6, 3, 11))
     density = Density(arc, flank, rings, grading=0.4 + 0.15 * test.root_radius)
     mesh = revolve(section(notch, density), 1, WEDGE_DEGREES)
     steps = step_factor * test.steps
     loads = [
-        Load(end_forces(mesh, 2, HALF_LENGTH, traction), sine(cycles, steps, lag))
+        Load(end_forces(mesh, 2, HALF_LENGTH, traction), sine(CYCLES, steps, lag))
         for traction, lag in [
             (tension(GROSS_RADIUS, test.force), 0.0),
             (torsion(GROSS_RADIUS, test.torque), test.phase),
@@ -78,7 +81,7 @@ def deck(
     lower_side_and_middle = np.flatnonzero(mesh.points[:, 1] < TOLERANCE)
     held = np.intersect1d(mesh.on_plane(2, 0.0), lower_side_and_middle)
     fixed = [(on_axis, [0, 1]), (held, [2])]
-    layers = EN8.overlay(7, plastic_strain=0.01)
+    layers = replace(EN8, strength=hardening * EN8.strength).overlay(7, plastic_strain=0.01)
     return Deck(mesh, layers, fixed, loads, 1 / steps, _ties(mesh))
 
 
