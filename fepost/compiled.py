@@ -61,3 +61,8 @@ def unmanaged(function: Function) -> Function:
     """A `subroutine` that makes no array, and so need not count references to those it is given."""
     settings = _SETTINGS | {"_nrt": False, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(no_cfunc_wrapper=True, **settings)(function))
+
+
+def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The Python of a function that only kernels can call. It also takes arrays for numbers."""
+    return getattr(function, "py_func", function)

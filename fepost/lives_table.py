@@ -89,7 +89,7 @@ def column_lives(sheet: Sheet, name: str, finite: bool) -> tuple[Floats, Mask]:
 
     rows = [[bare(cell) for cell in row] for row in sheet.rows()]
     lives = replace(sheet, rows=lambda: rows).numbers(name, finite=finite)
-    for row in np.flatnonzero(~(lives > 0)):
+    for row in np.flatnonzero(~(lives > 0)).tolist():
         raise sheet.refusal(row, name, "is not a life above zero. Correct or remove the row")
     bounds = np.array([bare(text) != text for text in sheet.texts(name)])
     return np.clip(lives, 1 / LIFE_CAP, LIFE_CAP), bounds

@@ -142,8 +142,9 @@ def _draw_tests(
     axes: Axes, tests: Scatter, style: dict[str, Any], limits: tuple[float, float]
 ) -> None:
     shown = np.clip(tests.predicted, *limits)
+    style = style | {"alpha": 0.85, "clip_on": False, "in_layout": False}
     for rows, face in (~tests.run_out, style["color"]), (tests.run_out, "none"):
-        axes.plot(tests.observed[rows], shown[rows], mfc=face, alpha=0.85, clip_on=False, **style)
+        axes.plot(tests.observed[rows], shown[rows], mfc=face, **style)
     beyond = np.sign(tests.predicted - shown)
     for row in np.flatnonzero(tests.run_out | (beyond != 0)):
         axes.annotate(

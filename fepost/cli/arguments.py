@@ -34,7 +34,7 @@ def add_option_flags(parser: argparse.ArgumentParser, titles: Iterable[str]) -> 
 
 def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options that the user typed, as a job file would hold them."""
-    given = {}
+    given: dict[str, Any] = {}
     for name, field in Options.model_fields.items():
         if not hasattr(arguments, name):
             continue

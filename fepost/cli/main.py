@@ -9,6 +9,7 @@ import textwrap
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 import fepost
 from fepost.errors import FepostWarning, InputError
@@ -59,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _show_warning(message: Warning | str, category: type[Warning], *_: object) -> None:
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
     source = "" if issubclass(category, FepostWarning) else f"{category.__name__}: "
     print(f"fepost: warning: {source}{message}", file=sys.stderr)
 

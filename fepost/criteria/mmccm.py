@@ -162,4 +162,5 @@ def modified_curves(material: Material, notes: Notes) -> ModifiedCurves:
 def _resolved_variance(covariance: Floats, resolving: Floats) -> Floats:
     xx, yy, zz, *shears = resolving.T
     on_axes = np.array([xx - yy, (xx + yy - 2 * zz) / np.sqrt(3), *shears]).T / np.sqrt(2)
-    return np.maximum(np.einsum("pi,pij,pj->p", on_axes, covariance[:, :5, :5], on_axes), 0)
+    variance: Floats = np.einsum("pi,pij,pj->p", on_axes, covariance[:, :5, :5], on_axes)
+    return np.maximum(variance, 0)

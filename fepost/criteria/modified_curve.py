@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost.compiled import inlined
+from fepost.compiled import inlined, uncompiled
 from fepost.criteria.curves import Curve, damages
 
 
@@ -33,7 +33,7 @@ def curve_at(curves: ModifiedCurves, rho: float) -> Curve:
 
 def plain_curve_at(curves: ModifiedCurves, rho: float) -> Curve:
     """`curve_at`, for Python."""
-    curve: Curve = getattr(curve_at, "py_func", curve_at)(curves, rho)
+    curve: Curve = uncompiled(curve_at)(curves, rho)
     return curve
 
 

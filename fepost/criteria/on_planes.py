@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from fepost.arrays import Fields, Floats
+from fepost.compiled import uncompiled
 from fepost.criteria.batch import Batch
 from fepost.criteria.by_cycles import (
     Assessed,
@@ -16,7 +17,7 @@ from fepost.criteria.by_cycles import (
     safety_factors,
 )
 from fepost.criteria.curves import Curve, damages
-from fepost.criteria.planes.candidates import Candidates, in_python, resolved
+from fepost.criteria.planes.candidates import Candidates, resolved
 from fepost.criteria.planes.rule import CIRCLE, NORMAL, SHEAR, Rule, parameter_of
 from fepost.criteria.planes.ties import greatest_amplitude
 from fepost.criteria.spans import Cycles
@@ -54,7 +55,7 @@ class GreatestDamage(CycleCriterion):
 
     def parameter(self, cycles: Cycles) -> Floats:
         terms = cycles.amplitude, cycles.normal_amplitude, cycles.highest
-        return np.asarray(in_python(parameter_of)(self.rule, *terms))
+        return np.asarray(uncompiled(parameter_of)(self.rule, *terms))
 
     def damage(self, cycles: Cycles) -> Floats:
         assert self.curve is not None

@@ -71,8 +71,8 @@ class Histories:
         """The sampled points' histories, which may yet hold NaN."""
         to_mpa = 1.0 if self.physics is None else self.physics.units.mpa
         stress = gather(self.stress, self.rows, sampling, to_mpa)
-        strain = self.strain and gather(self.strain, self.rows, sampling, 1.0)
-        if self.physics is not None and self.physics.mending:
+        strain = None if self.strain is None else gather(self.strain, self.rows, sampling, 1.0)
+        if strain is not None and self.physics is not None and self.physics.mending:
             self.physics.mending.apply(stress, strain)
         return Batch(stress, strain, self.weights, self.variable, self.gate, self.loads, normals)
 
@@ -111,8 +111,9 @@ class Histories:
             if spread is not None:
                 values = values[first : first + count]
                 return np.asarray(np.einsum("nik,ij,njk->n", values, spread, values))
-            flat, *strides = flattened(values)
-            return _farthest_from_start(flat[first * strides[0] :], *strides, count, len(self.rows))
+            flat, by_node, by_step = flattened(values)
+            flat = flat[first * by_node :]
+            return _farthest_from_start(flat, by_node, by_step, count, len(self.rows))
 
         return np.concatenate(list(on_threads(of_nodes, range(0, stored.n_nodes, size), threads)))
 

@@ -24,7 +24,7 @@ class Material(Table):
     source: str = ""
     E: tables.Modulus | None = None
     G: tables.Modulus | None = None
-    nu: Number | None = Field(None, gt=0, lt=0.5)
+    nu: Number | None = Field(default=None, gt=0, lt=0.5)
     yield_strength: tables.Strength | None = None
     tensile_strength: tables.Strength | None = None
     critical_distance: Positive | None = None

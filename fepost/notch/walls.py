@@ -45,13 +45,13 @@ def thinner_than(surface: FreeSurface, rows: Ints, limits: Floats) -> Mask:
     """Under which of some of the surface's nodes the wall is thinner than their `limits`."""
     starts, inward = surface.positions[rows], surface.inward[rows]
     shares = _shares_at_exit(surface, starts, limits[:, None] * inward)
-    thin = np.flatnonzero(shares <= 1)
+    leaving = np.flatnonzero(shares <= 1)
     # Beside a sharp rim the path grazes the other face, which is no far side of a wall.
-    exits = starts[thin] + (shares * limits)[thin, None] * inward[thin]
+    exits = starts[leaving] + (shares * limits)[leaving, None] * inward[leaving]
     other = surface.inward[surface.tree.query(exits)[1]]
-    cosines = np.einsum("ni,ni->n", other, inward[thin])
-    aside = (other - cosines[:, None] * inward[thin])[cosines > _GRAZING]
-    grazing = thin[cosines > _GRAZING]
+    cosines = np.einsum("ni,ni->n", other, inward[leaving])
+    aside = (other - cosines[:, None] * inward[leaving])[cosines > _GRAZING]
+    grazing = leaving[cosines > _GRAZING]
     paths = limits[grazing, None] * (inward[grazing] + _TILT * aside)
     shares[grazing] = _shares_at_exit(surface, starts[grazing], paths)
     thin = shares <= 1

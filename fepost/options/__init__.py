@@ -12,8 +12,9 @@ from fepost.options.reading import ReadOptions
 from fepost.options.regions import RegionOptions
 from fepost.options.running import RunOptions
 from fepost.options.volumetric import VolumetricOptions
+from fepost.schema import Table
 
-GROUPS = {
+GROUPS: dict[str, type[Table]] = {
     "method": CriterionOptions,
     "notch": NotchOptions,
     "volumetric rules": VolumetricOptions,

@@ -29,40 +29,44 @@ Method = Literal[
 
 class CriterionOptions(Table):
     method: Annotated[tuple[Method, ...], COMMA_SEPARATED] = Field(
-        ("mmccm",), min_length=1, description="the criterion, or several to compare"
+        default=("mmccm",), min_length=1, description="the criterion, or several to compare"
     )
     planes: Literal["all", "case-a", "case-b"] = Field(
-        "all", description="planes searched at surface nodes: normal to it (A), or at 45 deg (B)"
+        default="all",
+        description="planes searched at surface nodes: normal to it (A), or at 45 deg (B)",
     )
     shear_amplitude: Literal["longest-chord", "smallest-circle"] = Field(
-        "longest-chord", description="the amplitude of a shear path that is not straight"
+        default="longest-chord", description="the amplitude of a shear path that is not straight"
     )
     mmccm_plane: Literal["variance", "longest-chord"] = Field(
-        "variance", description="how MMCCM finds its plane"
+        default="variance", description="how MMCCM finds its plane"
     )
     equivalent: Literal["principal", "signed-von-mises"] = Field(
-        "principal", description="the value that strain-life and stress-life work on"
+        default="principal", description="the value that strain-life and stress-life work on"
     )
     strain_life_mean: Literal["morrow", "manson-halford", "swt", "none"] = Field(
-        "morrow", description="the mean stress correction of strain-life"
+        default="morrow", description="the mean stress correction of strain-life"
     )
     stress_life_mean: Literal["goodman", "gerber", "soderberg", "morrow", "none"] = Field(
-        "goodman", description="the mean stress correction of stress-life"
+        default="goodman", description="the mean stress correction of stress-life"
     )
     specimen_axis: Vector | None = Field(
-        None, description="the axis of tension and torsion, for ssf"
+        default=None, description="the axis of tension and torsion, for ssf"
     )
     surface_finish: Number = Field(
-        1.0, ge=0.1, le=1, description="factor on the fatigue limit at the free surface"
+        default=1.0, ge=0.1, le=1, description="factor on the fatigue limit at the free surface"
     )
     residual_stress: Annotated[tuple[Number, ...], COMMA_SEPARATED] | None = Field(
-        None, description="in MPa: one value along the free surface, or six components everywhere"
+        default=None,
+        description="in MPa: one value along the free surface, or six components everywhere",
     )
     critical_damage: Positive = Field(
-        1.0, description="Miner's sum at failure under variable amplitude"
+        default=1.0, description="Miner's sum at failure under variable amplitude"
     )
     design_life: Positive | None = Field(
-        None, lt=1e12, description="give the safety factor on load for this life, in repeats"
+        default=None,
+        lt=1e12,
+        description="give the safety factor on load for this life, in repeats",
     )
 
     @field_validator("specimen_axis")

@@ -10,13 +10,16 @@ from fepost.schema import Number, Table
 
 class CycleOptions(Table):
     steps: str = Field(
-        "auto", description="steps that repeat: auto, all, or a range such as 17:32, from 1"
+        default="auto", description="steps that repeat: auto, all, or a range such as 17:32, from 1"
     )
     loading: Literal["auto", "constant", "variable"] = Field(
-        "auto", description="whether the steps are one cycle, or a block to count"
+        default="auto", description="whether the steps are one cycle, or a block to count"
     )
     gate: Number = Field(
-        0.0, ge=0, lt=1, description="drop cycles under this fraction of a node's largest range"
+        default=0.0,
+        ge=0,
+        lt=1,
+        description="drop cycles under this fraction of a node's largest range",
     )
 
     @field_validator("steps")

@@ -86,13 +86,15 @@ class Loading(Table):
     """Three ways to load the unit cases."""
 
     load_ratio: Number | None = Field(
-        None, description="cycle between a static step and this many times it: -1 reverses it fully"
+        default=None,
+        description="cycle between a static step and this many times it: -1 reverses it fully",
     )
     loads: RelativePath | None = Field(
-        None, description="a table of loads with a column for each step, which are unit cases"
+        default=None,
+        description="a table of loads with a column for each step, which are unit cases",
     )
     channels: Annotated[tuple[Channel, ...], TABLES] = Field(
-        (),
+        default=(),
         description="a unit case and its load, as '{case=1, amplitude=50, mean=10, phase=90}'; "
         "or with table=FILE and column=NAME, spectrum=FILE, or static=LOAD",
     )
@@ -107,13 +109,13 @@ class Event(Loading):
 
 class LoadOptions(Loading):
     events: Annotated[tuple[Event, ...], TABLES] = Field(
-        (), description="an event of a duty cycle, as '{repeats=200, loads=\"road.csv\"}'"
+        default=(), description="an event of a duty cycle, as '{repeats=200, loads=\"road.csv\"}'"
     )
     sine_samples: int = Field(
-        72, ge=4, le=3600, description="samples to a cycle of sines that are out of phase"
+        default=72, ge=4, le=3600, description="samples to a cycle of sines that are out of phase"
     )
     plasticity: Literal["none", "neuber", "glinka"] = Field(
-        "none", description="estimate notch plasticity from an elastic result"
+        default="none", description="estimate notch plasticity from an elastic result"
     )
 
     @property

@@ -22,20 +22,27 @@ Notch = Literal[
 
 class NotchOptions(Table):
     notch: Notch | None = Field(
-        None, description="the notch rule (default: none, or point with a critical distance)"
+        default=None,
+        description="the notch rule (default: none, or point with a critical distance)",
     )
     critical_distance: Positive | None = Field(
-        None, description="L in mm; the point method samples at L/2 (default: the material's)"
+        default=None,
+        description="L in mm; the point method samples at L/2 (default: the material's)",
     )
     cuts: Annotated[tuple[Annotated[str, AfterValidator(checked_cut)], ...], ONE_OR_MANY] = Field(
-        (),
+        default=(),
         description="a plane at which the model is cut, such as 'z=0', or with its kind "
         "'z=0:symmetric' (or antisymmetric, half-turn, cyclic, unknown)",
     )
     free_faces: Annotated[tuple[Annotated[str, AfterValidator(checked_face)], ...], ONE_OR_MANY] = (
-        Field((), description="a plane that is free surface though it carries traction, as 'x=5'")
+        Field(
+            default=(),
+            description="a plane that is free surface though it carries traction, as 'x=5'",
+        )
     )
-    find_cuts: bool = Field(True, description="take flat faces that carry traction for cuts")
+    find_cuts: bool = Field(
+        default=True, description="take flat faces that carry traction for cuts"
+    )
 
     @property
     def notch_rule(self) -> Notch:

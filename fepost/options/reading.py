@@ -23,25 +23,29 @@ Components = Annotated[tuple[str, str, str, str, str, str], BeforeValidator(_six
 
 class ReadOptions(Table):
     units: Literal["auto", "mm-MPa", "m-Pa", "in-psi", "in-ksi"] = Field(
-        "auto", description="units of length and stress in the result"
+        default="auto", description="units of length and stress in the result"
     )
     geometry: Literal["auto", "plane", "axisymmetric"] = Field(
-        "auto", description="what a 2D mesh stands for (axisymmetric: x radial, y axial)"
+        default="auto", description="what a 2D mesh stands for (axisymmetric: x radial, y axial)"
     )
-    stress_field: str | None = Field(None, description="name of the stress in the result")
+    stress_field: str | None = Field(default=None, description="name of the stress in the result")
     strain_field: str | None = Field(
-        None, description="name of the total strain in the result, a sum such as 'EE+PE', or none"
+        default=None,
+        description="name of the total strain in the result, a sum such as 'EE+PE', or none",
     )
     stress_order: Components | None = Field(
-        None, description="what the six columns of the stress hold, such as xx,yy,zz,xy,xz,yz"
+        default=None,
+        description="what the six columns of the stress hold, such as xx,yy,zz,xy,xz,yz",
     )
-    strain_order: Components | None = Field(None, description="the same, for the strain")
+    strain_order: Components | None = Field(default=None, description="the same, for the strain")
     shear: Literal["auto", "tensor", "engineering"] = Field(
-        "auto", description="the convention of the result's shear strain"
+        default="auto", description="the convention of the result's shear strain"
     )
-    mesh: RelativePath | None = Field(None, description="mesh for a result that has none")
-    encoding: str | None = Field(None, description="code page of a text file, such as cp1252")
+    mesh: RelativePath | None = Field(default=None, description="mesh for a result that has none")
+    encoding: str | None = Field(
+        default=None, description="code page of a text file, such as cp1252"
+    )
     decimal: Literal["auto", "point", "comma"] = Field(
-        "auto", description="decimal mark of a text file"
+        default="auto", description="decimal mark of a text file"
     )
-    sheet: str | None = Field(None, description="sheet of a workbook")
+    sheet: str | None = Field(default=None, description="sheet of a workbook")

@@ -9,8 +9,9 @@ from fepost.schema import ONE_OR_MANY, Table
 
 class RegionOptions(Table):
     region_materials: dict[str | int, Any] = Field(
-        {}, description="a region's own material, as REGION=MATERIAL"
+        default={}, description="a region's own material, as REGION=MATERIAL"
     )
     exclude: Annotated[tuple[str | int, ...], ONE_OR_MANY] = Field(
-        (), description="a region to leave out: a block's name or id, or a slab such as 'z>40'"
+        default=(),
+        description="a region to leave out: a block's name or id, or a slab such as 'z>40'",
     )

@@ -12,15 +12,19 @@ _BYTES |= {"ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}
 
 
 class RunOptions(Table):
-    hot_spots: int = Field(10, ge=1, description="how many hot spots to list at most")
-    threads: int | None = Field(None, ge=1, description="threads to use (default: all cores)")
+    hot_spots: int = Field(default=10, ge=1, description="how many hot spots to list at most")
+    threads: int | None = Field(
+        default=None, ge=1, description="threads to use (default: all cores)"
+    )
     memory: int = Field(
-        10**9, ge=10**6, description="memory for histories; more go to scratch (default: 1GB)"
+        default=10**9,
+        ge=10**6,
+        description="memory for histories; more go to scratch (default: 1GB)",
     )
     scratch: RelativePath | None = Field(
-        None, description="folder for scratch files; with Dask, one that all workers see"
+        default=None, description="folder for scratch files; with Dask, one that all workers see"
     )
-    scheduler: Any = Field(None, description="address of a Dask scheduler")
+    scheduler: Any = Field(default=None, description="address of a Dask scheduler")
 
     @field_validator("memory", mode="before")
     @classmethod

@@ -9,15 +9,16 @@ from fepost.schema import Positive, Table
 
 class VolumetricOptions(Table):
     effective_distance: Positive | None = Field(
-        None, description="the effective distance in mm, in place of the one from the gradient"
+        default=None,
+        description="the effective distance in mm, in place of the one from the gradient",
     )
     gradient_weight: Literal["signed", "absolute"] = Field(
-        "signed", description="the weight along the path: 1 - r chi, or 1 - r |chi|"
+        default="signed", description="the weight along the path: 1 - r chi, or 1 - r |chi|"
     )
     volume_multiplier: Positive | None = Field(
-        None, description="the whole part's volume over the model's: 4 for a quarter model"
+        default=None, description="the whole part's volume over the model's: 4 for a quarter model"
     )
-    thickness: Positive | None = Field(None, description="thickness in mm of a plane model")
+    thickness: Positive | None = Field(default=None, description="thickness in mm of a plane model")
     reference_volume: Positive = Field(
-        30.0, description="V90 in mm3 of the specimens behind the material's constants"
+        default=30.0, description="V90 in mm3 of the specimens behind the material's constants"
     )

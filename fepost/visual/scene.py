@@ -94,7 +94,7 @@ class Scene:
         return skin
 
     def _within_nodal_range(self, skin: pyvista.PolyData) -> Floats:
-        """A parabola through three nodes overshoots, and would show a life that none of them has."""
+        """A parabola through three nodes overshoots, and would show a life that none has."""
         cells = self.body.GetCells()
         nodal = self.body[FRACTION][np.asarray(cells.GetConnectivityArray())]
         starts, values = np.asarray(cells.GetOffsetsArray())[:-1], np.array(skin[FRACTION])

@@ -88,7 +88,9 @@ def test_an_input_is_never_overwritten(cli, series, tmp_path, flag):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_run_leaves_the_earlier_output_whole(cli, series, tmp_path, monkeypatch, stop):
+def test_an_interrupted_run_leaves_the_earlier_output_whole(
+    cli, series, tmp_path, monkeypatch, stop
+):
     (tmp_path / "life.vtu").write_text("earlier")
     before = set(tmp_path.iterdir())
 

@@ -75,7 +75,7 @@ def test_error_indices_of_papadopoulos_1997(column, method, misprinted):
             fatigue_limit={"tension": float(row["f_m1"]), "torsion": float(row["t_m1"])},
         )
         stress = tube(
-            [float(row[key]) for key in ("sigma_a", "sigma_m", "tau_a", "delta")], steps=120
+            [float(row[key]) for key in ("sigma_a", "sigma_m", "tau_a", "phase")], steps=120
         )
         stress[..., 3] += float(row["tau_m"])
         model = fepost.Model.from_histories(stress)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pyvista as pv
+from support.histories import hooke, tension_torsion
 
 import fepost
-from support.histories import hooke, tension_torsion
 
 
 def bar_grid(length=40):

@@ -131,11 +131,6 @@ def resolved(history: Floats, normal: Floats, direction: Floats) -> Floats:
     return np.asarray((history @ coefficients[:, :, None])[:, :, 0])
 
 
-def in_python(function: Any) -> Any:
-    """A compiled formula as plain Python, for whole arrays."""
-    return getattr(function, "py_func", function)
-
-
 def _with_direction(normals: Floats) -> Floats:
     normals = normals / np.linalg.norm(normals, axis=1, keepdims=True)
     square = np.cross(normals, np.eye(3)[abs(normals).argmin(axis=1)])

@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from fepost.arrays import Floats, Ints, Mask
+from fepost.compiled import uncompiled
 from fepost.criteria.planes import regions
-from fepost.criteria.planes.candidates import COUNTED_SEARCH, STAY, Candidates, in_python, resolved
+from fepost.criteria.planes.candidates import COUNTED_SEARCH, STAY, Candidates, resolved
 from fepost.criteria.planes.rule import NORMAL, Rule, peak_of
 from fepost.criteria.planes.search import Effort
 from fepost.tensors import von_mises
@@ -38,7 +39,7 @@ def greatest_amplitude(candidates: Candidates, sensitivity: float = 1.0) -> Floa
         tied = amplitudes >= _TIED * greatest[points]
         stress = resolved(candidates.stress[points], rivals[:, :3], rivals[:, :3])
         extremes = stress.max(axis=1), stress.min(axis=1)
-        theirs = in_python(peak_of)(Rule(sensitivity=sensitivity), *extremes)
+        theirs = uncompiled(peak_of)(Rule(sensitivity=sensitivity), *extremes)
         wins = tied & (theirs > peaks[points])
         frames[points[wins]], peaks[points[wins]] = rivals[wins], theirs[wins]
         return np.asarray(tied)

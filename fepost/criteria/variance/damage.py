@@ -17,7 +17,7 @@ _FIRST_KNOT = 4
 @inlined
 def _knot_value(table: Floats, position: float) -> float:
     """Cubic interpolation in `table`, raised to the eighth power."""
-    k = min(np.int64(position), _KNOTS - 1)
+    k = min(int(position), _KNOTS - 1)
     t = position - k
     before, low, high, after = table[k - 1], table[k], table[k + 1], table[k + 2]
     bend = (before - 2 * low + high) * (2 - t) + (low - 2 * high + after) * (1 + t)
@@ -129,7 +129,7 @@ def block_damages(
     damage, largest, cycles = np.zeros(n_points), np.zeros(n_points), np.zeros(n_points)
     room = 1
     for start, stop, _ in stretches:
-        room += np.int64(stop - start) // 2 + 1
+        room += int(stop - start) // 2 + 1
     signal, listed, table = np.empty(n_steps), np.empty((room, 2)), np.empty(_KNOTS + 2)
     counter, count, passes, single = new_counter(n_steps), 0, 0.0, len(channels) == 1
     for point in range(n_points):

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from fepost.arrays import Floats
-from fepost.compiled import inlined, unmanaged
+from fepost.compiled import inlined, uncompiled, unmanaged
 from fepost.criteria.variance.climb import climb
 from fepost.criteria.variance.frames import (
     NO_AXIS,
@@ -43,7 +43,7 @@ def _scan_tables() -> tuple[Floats, Floats]:
     azimuth = np.arange(N_AXES) * math.pi * (3 - math.sqrt(5)) + 0.2
     n = np.array([height * np.cos(azimuth), height * np.sin(azimuth), -np.sqrt(1 - height**2)])
     q = np.array([-np.sin(azimuth), np.cos(azimuth), np.zeros(N_AXES)])
-    plain = getattr(pair, "py_func", pair)
+    plain = uncompiled(pair)
     d, p = np.array(plain(n, q)), (np.array(plain(q, q)) - np.array(plain(n, n))) / 2
     i, j = np.triu_indices(5)
     terms = [d[i] * d[j] + p[i] * p[j], d[i] * d[j] - p[i] * p[j], d[i] * p[j] + p[i] * d[j]]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fepost.arrays import Floats, Mask
+from fepost.compiled import uncompiled
 from fepost.criteria.curves import Curve, log_reversals
 from fepost.criteria.material_curves import shear_modulus
 from fepost.life import LIFE_CAP
@@ -96,7 +97,7 @@ def plastic_strain(tests: Specimens, channel: int, modulus: float) -> tuple[Floa
 
 
 def cycles_at(amplitudes: Floats, curve: Curve) -> Floats:
-    solve = getattr(log_reversals, "py_func", log_reversals)  # Too few to be worth compiling.
+    solve = uncompiled(log_reversals)  # Too few to be worth compiling.
     reversals = np.array([solve(amplitude, curve) for amplitude in amplitudes])
     return np.asarray(np.exp(np.clip(reversals, -np.log(LIFE_CAP), np.log(2 * LIFE_CAP))) / 2)
 
