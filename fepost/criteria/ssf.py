@@ -2,8 +2,8 @@
 
     max over time [tau + ssf(sigma_a, lambda) sigma] = tau_c (2N)^b
 
-sigma and tau act on the specimen's cross-section. It holds for tension with torsion, without mean
-stress, inside the range that the polynomial was fitted to.
+sigma and tau act on the specimen's cross-section. It holds for tension with torsion in phase, without
+mean stress, inside the range that the polynomial was fitted to.
 """
 
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ from fepost.status import Status
 from fepost.tensors import MULTIPLICITY, to_matrix
 
 _SLIGHT = 0.05
-"""The share of the amplitude that a mean stress, or a stress of another kind, may be."""
+"""The share of the amplitude that a stress may be if it is mean, out of phase, or of another kind."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,8 @@ class Ssf(OnSpans):
     def one_cycle(self, stress: Floats) -> Fields:
         metric = np.sqrt(MULTIPLICITY)
         mean, size = smallest_balls(np.ascontiguousarray((stress * metric).transpose(0, 2, 1)))
-        sigma, tau, other = self._on_section(stress - (mean / metric)[:, None])
+        alternating = stress - (mean / metric)[:, None]
+        sigma, tau, other = self._on_section(alternating)
         sigma_a, tau_a = sigma.max(axis=1), tau.max(axis=1)
         factor = self.factor(sigma_a, tau_a)
 
@@ -64,7 +65,8 @@ class Ssf(OnSpans):
         unfitted = ((sigma_a < least) | (sigma_a > most) | (factor < 0)) & (
             sigma_a > _SLIGHT * size
         )
-        foreign = np.maximum(np.linalg.norm(mean, axis=1), other.max(axis=1)) > _SLIGHT * size
+        departures = np.linalg.norm(mean, axis=1), other.max(axis=1), _width(alternating * metric)
+        foreign = np.max(departures, axis=0) > _SLIGHT * size
         factor = np.maximum(factor, 0)
         return {
             "parameter": (tau + factor[:, None] * sigma).max(axis=1),
@@ -92,3 +94,11 @@ class Ssf(OnSpans):
         third = abs(np.linalg.det(to_matrix(stress))) / np.maximum(squares, 1e-300)
         biaxial = -tau_squared / np.maximum(np.sqrt(squares), 1e-300)
         return abs(sigma), np.sqrt(np.maximum(tau_squared, 0)), np.maximum(2 * third, biaxial)
+
+
+def _width(path: Floats) -> Floats:
+    """How far each path (point, step, 6) strays from the line through its farthest step."""
+    squares = (path**2).sum(axis=-1)
+    farthest = path[np.arange(len(path)), squares.argmax(axis=1)]
+    along = np.einsum("psk,pk->ps", path, farthest) ** 2 / (squares.max(axis=1)[:, None] + 1e-300)
+    return np.asarray(np.sqrt(abs(squares - along).max(axis=1)))

@@ -95,12 +95,14 @@ def test_fitted_constants_give_back_the_other_curve_at_the_median():
 
 
 def test_ssf_gives_back_torsion_and_flags_what_it_cannot_know():
-    stress = tube((0, 0, 400), (300, 0, 200, 90), (300, 100, 200), (800, 0, 0), (300, 0, 0))
+    stress = tube(
+        (0, 0, 400), (300, 0, 200), (300, 100, 200), (800, 0, 0), (300, 0, 0), (300, 0, 200, 30)
+    )
     stress[4, :, 1] = 0.5 * stress[4, :, 0]
     for axis in (None, (1, 0, 0)):
         result = run(stress, "ssf", "42CrMo4", specimen_axis=axis)
         assert_allclose(result["life"][0], basquin_life(400, 911, -0.0623))
-        assert list(result["status"] & Status.OUTSIDE_METHOD > 0) == [False] * 2 + [True] * 3
+        assert list(result["status"] & Status.OUTSIDE_METHOD > 0) == [False] * 2 + [True] * 4
     assert run(stress[1], "ssf", "42CrMo4", specimen_axis=(0, 0, 1))["status"][0]
 
 
