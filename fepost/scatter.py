@@ -82,7 +82,9 @@ def scatter_figure(panels: Mapping[str, Scatter], unit: str = "cycles", columns:
     rows = math.ceil(len(panels) / columns)
     side = 5.5 if len(panels) == 1 else 3.6
     groups = list(dict.fromkeys(group for each in panels.values() for group in each.groups))
-    figure = Figure(figsize=(side * columns, side * rows + 0.8), dpi=110, layout="constrained")
+    figure = Figure(
+        figsize=(side * columns, (side + 0.2) * rows + 0.7), dpi=110, layout="constrained"
+    )
     limits = _limits(list(panels.values()))
     for index, (title, scatter) in enumerate(panels.items()):
         axes = figure.add_subplot(rows, columns, index + 1)

@@ -34,7 +34,7 @@ def hydrostatic(tensor: Floats) -> Floats:
 
 
 def deviator(tensor: Floats) -> Floats:
-    return tensor - hydrostatic(tensor)[..., None] * IDENTITY
+    return np.asarray(tensor - hydrostatic(tensor)[..., None] * IDENTITY)
 
 
 def von_mises(stress: Floats) -> Floats:
@@ -44,7 +44,7 @@ def von_mises(stress: Floats) -> Floats:
 def elastic_strain(stress: Floats, modulus: float, poisson: float) -> Floats:
     """Hooke's law."""
     pressure_term = 3 * poisson * hydrostatic(stress)[..., None] * IDENTITY
-    return ((1 + poisson) * stress - pressure_term) / modulus
+    return np.asarray(((1 + poisson) * stress - pressure_term) / modulus)
 
 
 def pointing_forward(vectors: Floats) -> Floats:

@@ -24,6 +24,7 @@ def text_of(page):
 def test_the_examples_run(page, samples, tmp_path, monkeypatch, cli):
     """A TOML block whose first line is `# name.toml` is saved under that name."""
     shutil.copytree(samples, tmp_path / "sample_models")
+    shutil.copytree(ROOT / "validation/data", tmp_path / "validation/data")
     monkeypatch.chdir(tmp_path)
     names = {}
     for skipped, language, code in BLOCK.findall(text_of(page)):

@@ -4,12 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fepost.arrays import Floats
+from fepost.scatter import Scatter
+from validation.data_files import Rows
 
 XX, XY = 0, 3
-_ANGLES = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+ONE_CYCLE = {"steps": "all", "loading": "constant"}
+_ANGLES = np.linspace(0, 2 * np.pi, 120, endpoint=False)
 
 
-def column(rows: list[dict[str, str]], name: str) -> Floats:
+def column(rows: Rows, name: str) -> Floats:
     """A value that is blank, or whose column is absent, is zero."""
     return np.array([float(row.get(name) or 0) for row in rows])
 
@@ -23,16 +26,21 @@ def sinusoids(axial: Floats, shear: Floats, lag_degrees: Floats, means: ArrayLik
     return tensors
 
 
-def stresses(rows: list[dict[str, str]], phase: str = "phase") -> Floats:
+def stresses(rows: Rows) -> Floats:
     axial, shear, lag, *means = (
-        column(rows, name) for name in ("sigma_a", "tau_a", phase, "sigma_m", "tau_m")
+        column(rows, name) for name in ("sigma_a", "tau_a", "phase", "sigma_m", "tau_m")
     )
     return sinusoids(axial, shear, lag, means)
 
 
-def loadings(rows: list[dict[str, str]], phase: str = "phase") -> list[str]:
-    combined = (column(rows, "sigma_a") > 0) & (column(rows, "tau_a") > 0)
-    return [
-        "uniaxial or torsion" if not both else "out of phase" if lag % 180 else "in phase"
-        for both, lag in zip(combined, column(rows, phase), strict=True)
-    ]
+def combined(rows: Rows) -> Rows:
+    """Tension with torsion. The other tests are those that a material's curves are fitted to."""
+    return [row for row in rows if float(row["sigma_a"]) and float(row["tau_a"])]
+
+
+def phases(rows: Rows) -> list[str]:
+    return ["out of phase" if lag % 180 else "in phase" for lag in column(rows, "phase")]
+
+
+def against_tests(lives: Floats, rows: Rows) -> Scatter:
+    return Scatter(lives, column(rows, "N_f"), np.zeros(len(rows), bool), phases(rows))

@@ -1,6 +1,6 @@
 """A run's summary, for a terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +44,7 @@ def print_summary(record: Mapping[str, Any], written: Sequence[Path]) -> None:
 
 def _hot_spot_table(record: Mapping[str, Any]) -> Table:
     spots = record["hot_spots"]
-    columns = {
+    columns: dict[str, tuple[str, Callable[[Any], str]]] = {
         "Node": ("node_id", str),
         "Position": ("position", lambda position: format_vector(position, 4)),
         f"Life ({record['life_unit']})": ("life", format_life),

@@ -95,5 +95,5 @@ def _copy(
                         value = np.uint64(bits).view(np.float64)
                     else:
                         value = np.float64(np.uint32(first).view(np.float32))
-                    value = np.nan if value >= undefined else value * factor
-                    values[np.uint64(row), step, k] = value if factor else 0.0
+                    scaled = np.nan if value >= undefined else value * factor
+                    values[np.uint64(row), step, k] = scaled if factor else 0.0

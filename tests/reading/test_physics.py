@@ -151,7 +151,7 @@ def test_units_and_plasticity_are_found(name, units):
     assert notes.warnings == []
 
 
-@pytest.mark.parametrize(("true", "stated"), permutations(UNITS, 2))
+@pytest.mark.parametrize(("true", "stated"), list(permutations(UNITS, 2)))
 def test_a_stated_unit_that_cannot_be_right_is_refused(true, stated):
     stress = tension_torsion(300, 0, 100)
     with pytest.raises(fepost.InputError, match=f"cannot be {stated}.*units = {true}"):

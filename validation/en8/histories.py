@@ -31,7 +31,8 @@ class Zone(NamedTuple):
         return f"{self.rule} {self.source}"
 
 
-ROOT, CAPPED = Zone("none", "none"), Zone("point", "mmccm with rho_lim = 1")
+ROOT, OURS = Zone("none", "none"), Zone("point", "mmccm")
+CAPPED = Zone("point", "mmccm with rho_lim = 1")
 ZONES = [*(Zone(rule, source) for rule in RULES for source in ("paper", *METHODS)), CAPPED]
 
 
