@@ -66,19 +66,6 @@ class Shape:
         ]
         return np.asarray(np.stack(slopes, axis=-2) @ self.coefficients)
 
-    def quadrature(self, count: int) -> tuple[Floats, Floats]:
-        """Parametric points and weights: Gauss's rule with `count` points along each axis."""
-        roots, factors = np.polynomial.legendre.leggauss(count)
-        grid = np.array(list(product(range(count), repeat=self.dimension)))
-        points = np.zeros((len(grid), 3))
-        points[:, : self.dimension] = (roots[grid] + 1) / 2
-        weights = (factors[grid] / 2).prod(axis=1)
-        for axis in range(1, self.simplex):
-            room = 1 - points[:, :axis].sum(axis=1)
-            points[:, axis] *= room
-            weights *= room
-        return points, weights
-
     @cached_property
     def faces(self) -> tuple[tuple[Shape, Ints], ...]:
         """Each side's own shape, and its nodes among this one's."""

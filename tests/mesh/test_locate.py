@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.meshes import TYPES, box, ring
+from support.meshes import TYPES, box, inner_points, ring
 
 from fepost.mesh.body import Body
 from fepost.mesh.locate import Locator
@@ -18,7 +18,7 @@ def test_points_of_curved_cells_get_their_own_shape_functions(kind):
     values = np.random.default_rng(0).normal(size=len(body.points))
     on_faces = [face.functions(face.centre) @ shape.nodes[own] for face, own in shape.faces]
     on_faces = on_faces[:1] if "pyramid" in kind else on_faces
-    functions = shape.functions(np.vstack([shape.quadrature(5)[0], shape.nodes, on_faces]))
+    functions = shape.functions(np.vstack([inner_points(shape, 5), shape.nodes, on_faces]))
 
     matrix, found = Locator(body).interpolation((functions @ body.points[nodes]).reshape(-1, 3))
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from support.meshes import inner_points
 from vtkmodules.vtkCommonDataModel import vtkGenericCell
 
 from fepost.mesh.shapes import SHAPES
@@ -11,7 +12,7 @@ each_type = pytest.mark.parametrize("cell_type", SHAPES, ids=lambda key: SHAPES[
 def test_functions_are_those_of_vtk(cell_type):
     shape, cell = SHAPES[cell_type], vtkGenericCell()
     cell.SetCellType(cell_type)
-    for point in shape.quadrature(3)[0]:
+    for point in inner_points(shape, 3):
         weights = [0.0] * len(shape.nodes)
         cell.InterpolateFunctions(point, weights)
         assert shape.functions(point) == pytest.approx(weights, abs=1e-12)
@@ -22,7 +23,7 @@ def test_the_quadratic_pyramid_holds_any_quadratic_field():
     corners = np.array([[0, 0, 0], [2, 0, 0], [2, 1, 0], [0, 1, 0], [0.7, 0.4, 3]])
     nodes = np.array([corners[list(parents)].mean(axis=0) for parents in shape.parents])
     form = np.random.default_rng(0).normal(size=(3, 3))
-    weights = shape.functions(shape.quadrature(3)[0])
+    weights = shape.functions(inner_points(shape, 3))
 
     def field(points):
         return np.einsum("pi,ij,pj->p", points + 1, form, points + 1)
@@ -33,16 +34,10 @@ def test_the_quadratic_pyramid_holds_any_quadratic_field():
 @each_type
 def test_derivatives_match_differences(cell_type):
     shape = SHAPES[cell_type]
-    points = shape.quadrature(2)[0]
+    points = inner_points(shape, 2)
     for axis, step in enumerate(1e-3 * np.eye(3)[: shape.dimension]):
         slope = (shape.functions(points + step) - shape.functions(points - step)) / 2e-3
         assert shape.derivatives(points)[:, axis] == pytest.approx(slope, abs=1e-9)
-
-
-@pytest.mark.parametrize(("cell_type", "moment"), [(5, 1 / 12), (10, 1 / 60), (12, 1 / 3)])
-def test_quadrature_gives_the_second_moment(cell_type, moment):
-    points, weights = SHAPES[cell_type].quadrature(3)
-    assert weights @ points[:, 1] ** 2 == pytest.approx(moment)
 
 
 @each_type

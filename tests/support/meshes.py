@@ -65,3 +65,13 @@ def node_at(model, *position):
     gaps = np.linalg.norm(model.points - position, axis=1)
     assert gaps.min() < 1e-3
     return int(gaps.argmin())
+
+
+def inner_points(shape, count):
+    """Parametric points inside a cell: Gauss's, with `count` along each axis."""
+    roots = (np.polynomial.legendre.leggauss(count)[0] + 1) / 2
+    points = np.zeros((count**shape.dimension, 3))
+    points[:, : shape.dimension] = list(product(roots, repeat=shape.dimension))
+    for axis in range(1, shape.simplex):
+        points[:, axis] *= 1 - points[:, :axis].sum(axis=1)
+    return points
