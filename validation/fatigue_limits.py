@@ -74,7 +74,7 @@ def _draw(indices: dict[str, Floats], shifted: Floats, path: Path) -> None:
     for (label, part, offset, marker), colour in zip(groups, ("#0072B2", "#D55E00"), strict=True):
         values = np.array(list(indices.values()))[:, part]
         heights = np.indices(values.shape)[0] + offset
-        axes.scatter(values, heights, 16, colour, marker, alpha=0.7, label=label)
+        axes.scatter(values, heights, s=16, c=colour, marker=marker, alpha=0.7, label=label)
     axes.set_yticks(range(len(indices)), list(indices))
     axes.invert_yaxis()
     axes.set_xlabel("\u2190 unsafe      Error index (%)      safe \u2192")

@@ -2,8 +2,8 @@
 
     max over time [tau + ssf(sigma_a, lambda) sigma] = tau_c (2N)^b
 
-sigma and tau act on the specimen's cross-section. It holds for tension with torsion in phase, without
-mean stress, inside the range that the polynomial was fitted to.
+sigma and tau act on the specimen's cross-section. It holds for tension with torsion in phase,
+without mean stress, inside the range that the polynomial was fitted to.
 """
 
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ from fepost.status import Status
 from fepost.tensors import MULTIPLICITY, to_matrix
 
 _SLIGHT = 0.05
-"""The share of the amplitude that a stress may be if it is mean, out of phase, or of another kind."""
+"""The share of the amplitude allowed to a stress that is mean, out of phase or of another kind."""
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ class Sheet:
         has = f"It has {', '.join(self.names)[:400]}" if self.has_header else "It has no header"
         raise InputError(
             f"{self.place()}: there is no column '{spellings[0]}'. {has}. "
-            "Name the columns in a row above the values."
+            "Name the columns in the row just above the first one that holds a number."
         )
 
     def unit(self, name: str) -> str | None:

@@ -66,8 +66,8 @@ The flip is the method's, not a fault of the search, and three things make it co
 {table(["Setting", *SCORE_HEADER], ([name, *score(each)] for name, each in settings.items()))}
 
 Extra hardening helps most, and the line method softens the jump; neither mends every miss. A cap
-of 1 trades the safe misses for unsafe ones. The last row solves the out-of-phase tests with K\u2032 times {EXTRA_HARDENING},
-the ratio of five of the six steels
+of 1 trades the safe misses for unsafe ones. The last row solves the out-of-phase tests with
+K\u2032 times {EXTRA_HARDENING}, the ratio of five of the six steels
 in the paper's Table 6; En8's own is not known. No constant was fitted to the counted tests. But
 picking the best row after seeing them is a fit of a kind, so fepost's defaults stay the paper's.
 """
