@@ -1,11 +1,13 @@
-"""The decorators of compiled code."""
+"""The decorators of compiled code, and two instructions that numba lacks."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.ir import FunctionType
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -66,3 +68,21 @@ def unmanaged(function: Function) -> Function:
 def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """The Python of a function that only kernels can call. It also takes arrays for numbers."""
     return getattr(function, "py_func", function)
+
+
+def _of_two_floats(instruction: str) -> Callable[[float, float], float]:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        double = values[0].type
+        function = builder.module.declare_intrinsic(
+            instruction, [double], FunctionType(double, [double, double])
+        )
+        return builder.call(function, values, fastmath=("nnan", "nsz"))
+
+    def typed(context: Any, a: Any, b: Any) -> Any:
+        return numba.float64(numba.float64, numba.float64), generate
+
+    return cast(Callable[[float, float], float], intrinsic(typed))
+
+
+# For numbers that are not NaN. Unlike `max` and `min`, these vectorise, in a loop's extremes too.
+greater, lesser = _of_two_floats("llvm.maxnum"), _of_two_floats("llvm.minnum")

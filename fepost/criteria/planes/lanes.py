@@ -7,7 +7,7 @@ overlap: six rows of coefficients, then the highest and the lowest value.
 import numpy as np
 
 from fepost.arrays import Floats
-from fepost.compiled import inlined, unmanaged
+from fepost.compiled import greater, inlined, lesser, unmanaged
 from fepost.criteria.variance.frames import Vector
 
 LANES = 64
@@ -54,17 +54,6 @@ def half_range(block: Floats, lane: int) -> float:
     return float(0.5 * (block[HIGHEST + lane] - block[LOWEST + lane]))
 
 
-@inlined
-def _greater(a: float, b: float) -> float:
-    """One instruction, where `max` also looks for NaN."""
-    return a if a > b else b
-
-
-@inlined
-def _lesser(a: float, b: float) -> float:
-    return a if a < b else b
-
-
 @unmanaged
 def find_extremes(history: Floats, block: Floats, count: int) -> None:
     """Fill the first lanes' highest and lowest values. Four steps share each load from memory."""
@@ -78,10 +67,10 @@ def find_extremes(history: Floats, block: Floats, count: int) -> None:
             xx, yy, zz = block[k], block[s + k], block[2 * s + k]
             c = xx, yy, zz, block[3 * s + k], block[4 * s + k], block[5 * s + k]
             v0, v1, v2, v3 = product(c, t0), product(c, t1), product(c, t2), product(c, t3)
-            highest = _greater(_greater(v0, v1), _greater(v2, v3))
-            lowest = _lesser(_lesser(v0, v1), _lesser(v2, v3))
-            block[HIGHEST + k] = _greater(block[HIGHEST + k], highest)
-            block[LOWEST + k] = _lesser(block[LOWEST + k], lowest)
+            highest = greater(greater(v0, v1), greater(v2, v3))
+            lowest = lesser(lesser(v0, v1), lesser(v2, v3))
+            block[HIGHEST + k] = greater(block[HIGHEST + k], highest)
+            block[LOWEST + k] = lesser(block[LOWEST + k], lowest)
 
 
 @unmanaged

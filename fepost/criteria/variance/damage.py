@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fepost.arrays import Floats, Mask
-from fepost.compiled import inlined, kernel, unmanaged
+from fepost.compiled import greater, inlined, kernel, lesser, unmanaged
 from fepost.criteria.curves import Curve, cycle_damage
 from fepost.criteria.modified_curve import ModifiedCurves, curve_at
 from fepost.loading.rainflow import Counter, count_cycles, new_counter
@@ -99,8 +99,8 @@ def cycle_damages(
     for point in range(len(strain)):
         _resolve(strain[point], resolving[point], signal)
         high = low = signal[0]
-        for value in signal:
-            high, low = (value if value > high else high), (value if value < low else low)
+        for step in range(len(signal)):
+            high, low = greater(high, signal[step]), lesser(low, signal[step])
         amplitude[point] = (high - low) / 2
         damage[point] = cycle_damage(amplitude[point], curve_at(curves, rho[point]))
     return damage, amplitude

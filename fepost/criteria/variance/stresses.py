@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from fepost.arrays import Floats
-from fepost.compiled import inlined, unmanaged
+from fepost.compiled import greater, inlined, lesser, unmanaged
 from fepost.criteria.curves import cycle_damage
 from fepost.criteria.modified_curve import ModifiedCurves, curve_at
 from fepost.criteria.variance.frames import ROOT2, Deviator, Frame, column, overlap, pair, times
@@ -38,13 +36,11 @@ class Plane(NamedTuple):
 @inlined
 def _from_steps(stress: Floats, d: Deviator, hydrostatic: float) -> tuple[float, float]:
     """Mean and amplitude, from the extremes (equations 2 and 3)."""
-    # Compilers vectorise the extremes of integers but not of floats, so the values are quantised.
-    high, low = np.int64(-(2**62)), np.int64(2**62)
-    for step in range(stress.shape[1] - 1):
+    high, low = -1e300, 1e300
+    for step in range(stress.shape[1]):
         value = overlap(column(stress, step), d) / ROOT2 + hydrostatic * stress[5, step]
-        high, low = max(high, np.int64(value)), min(low, np.int64(value))
-    unit = 0.5 * stress[0, stress.shape[1] - 1]
-    return (high + low) * unit, (high - low) * unit
+        high, low = greater(high, value), lesser(low, value)
+    return (high + low) / 2, (high - low) / 2
 
 
 @inlined

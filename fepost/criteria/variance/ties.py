@@ -131,20 +131,6 @@ def _choose(
     return best, rival, greatest
 
 
-@inlined
-def _quantise(history: Floats, stress: Floats) -> None:
-    """Fill (6, step + 1) with the history in units so small that integers lose nothing of it."""
-    on_axes(history, stress)
-    n_steps, squares = len(history), 1e-200
-    for i in range(6):
-        for step in range(n_steps):
-            squares += stress[i, step] ** 2
-    stress[0, n_steps] = unit = math.sqrt(squares) * 2.0**-58
-    for i in range(6):
-        for step in range(n_steps):
-            stress[i, step] /= unit
-
-
 @kernel
 def critical_planes(covariances: Floats, owners: Ints, stresses: Floats, rule: Rule) -> Floats:
     """A row for each strain covariance: normal, direction, then the columns named above.
@@ -153,11 +139,11 @@ def critical_planes(covariances: Floats, owners: Ints, stresses: Floats, rule: R
     """
     results = np.zeros((len(covariances), GREATEST + 1))
     scan, maxima = new_scan(), np.zeros((MOST_MAXIMA, VARIANCE + 1))
-    frames, steps = np.empty((2 * MOST_MAXIMA, 6)), np.empty((6, stresses.shape[1] + 1))
+    frames, steps = np.empty((2 * MOST_MAXIMA, 6)), np.empty((6, stresses.shape[1]))
     for k in range(len(covariances)):
         covariance, stress = covariances[k], stresses[owners[k]]
         if not rule.variable:
-            _quantise(stress, steps)
+            on_axes(stress, steps)
             stress = steps
         count = find_maxima(covariance, scan, frames, maxima)
         if count:
