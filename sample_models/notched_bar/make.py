@@ -18,7 +18,7 @@ NOTCH = Notch(net=9, gross=19, root_radius=3, opening_degrees=35, half_length=28
 DENSITY = Density(arc=4, flank=2, rings=6, grading=0.7)
 SECTORS = 20
 FORCE, TORQUE = 63.6e3, 181.7e3
-CYCLES, STEPS = 2.25, 16
+CYCLES, STEPS = 3.25, 16
 
 
 def deck() -> Deck:
