@@ -65,7 +65,8 @@ The flip is the method's, not a fault of the search, and three things make it co
 
 {table(["Setting", *SCORE_HEADER], ([name, *score(each)] for name, each in settings.items()))}
 
-Extra hardening helps most, and the line method softens the jump; neither mends every miss. A cap
+No setting puts more tests within a factor of 2. The line method and extra hardening each shrink the
+worst misses, at the cost of a few lives that are over twice too long. A cap
 of 1 trades the safe misses for unsafe ones. The last row solves the out-of-phase tests with
 K\u2032 times {EXTRA_HARDENING}, the ratio of five of the six steels
 in the paper's Table 6; En8's own is not known. No constant was fitted to the counted tests. But
