@@ -10,7 +10,7 @@ from fepost.analysis import Analysis
 from fepost.arrays import Fields, Mask
 from fepost.criteria import criterion_class
 from fepost.errors import FepostWarning, InputError
-from fepost.fields import choose, more_critical
+from fepost.fields import choose, more_critical, of_method
 from fepost.materials.material import Material
 from fepost.model import Model
 from fepost.notch import notch_rule
@@ -120,6 +120,5 @@ def _side_by_side(by_method: dict[str, Fields]) -> Fields:
     if factors:
         governing["safety_factor"] = np.fmin.reduce(factors)
     for method, fields in by_method.items():
-        suffix = method.replace("-", "_")
-        governing |= {f"{name}_{suffix}": values for name, values in fields.items()}
+        governing |= {of_method(name, method): values for name, values in fields.items()}
     return governing

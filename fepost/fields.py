@@ -16,6 +16,11 @@ def scattered(fields: Fields, rows: Ints, count: int, status_elsewhere: int) -> 
     return longer
 
 
+def of_method(name: str, method: str) -> str:
+    """A field's name where several methods stand side by side."""
+    return f"{name}_{method.replace('-', '_')}"
+
+
 def flag_bits(where: Mask, flag: Status) -> Ints:
     return where * np.int32(flag)
 

@@ -15,6 +15,7 @@ from pydantic import BaseModel
 
 import fepost
 from fepost.arrays import Fields, Floats
+from fepost.fields import of_method
 from fepost.files import checksum
 from fepost.hot_spots import HotSpot, below_surface
 from fepost.options.running import RunOptions
@@ -45,6 +46,7 @@ def make_record(
         "min_life_surface": _least(life, study.surface.nodes),
         "min_life_subsurface": _least(life, below_surface(study, fields)),
         "min_safety_factor": _least(fields.get("safety_factor")),
+        "by_method": _least_by_method(fields, [each.method for each in analyses]),
         "life_unit": "blocks" if cycle.variable else "cycles",
         "hot_spots": [spot.as_dict() for spot in hot_spots],
         "nodes": model.mesh.n_nodes,
@@ -90,6 +92,17 @@ def plain(value: Any) -> Any:
 
 def _least(values: Floats | None, among: Any = slice(None)) -> float | None:
     return None if values is None else float(np.fmin.reduce(values[among], initial=np.inf))
+
+
+def _least_by_method(fields: Fields, methods: list[str]) -> dict[str, dict[str, float | None]]:
+    alone = len(set(methods)) == 1
+    return {
+        method: {
+            f"min_{name}": _least(fields.get(name if alone else of_method(name, method)))
+            for name in ("life", "safety_factor")
+        }
+        for method in methods
+    }
 
 
 def _flag_counts(fields: Fields) -> dict[str, int]:

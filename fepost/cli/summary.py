@@ -1,6 +1,6 @@
 """A run's summary, for a terminal."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,9 @@ def print_summary(record: Mapping[str, Any], written: Sequence[Path]) -> None:
             f"Least life at the surface {format_life(record['min_life_surface'])}, "
             f"below it {format_life(record['min_life_subsurface'])}."
         )
+    if len(record["by_method"]) > 1:
+        for sentence in _by_method(record["by_method"]):
+            out.print(sentence)
     out.print(_hot_spot_table(record))
     if (crack := record["hot_spots"][0]["initiation"]) and crack["growth_direction"]:
         twins = " or ".join(str(twin["node_id"]) for twin in crack["twins"])
@@ -40,6 +43,13 @@ def print_summary(record: Mapping[str, Any], written: Sequence[Path]) -> None:
         out.print(f"Wrote {path}", soft_wrap=True)
     if not written:
         out.print("Nothing was written. Give -o life.vtu to keep the fields.")
+
+
+def _by_method(least: Mapping[str, Mapping[str, float | None]]) -> Iterator[str]:
+    for name, show in (("life", format_life), ("safety_factor", format_factor)):
+        values = {method: own[f"min_{name}"] for method, own in least.items()}
+        if known := [f"{method} {show(v)}" for method, v in values.items() if v is not None]:
+            yield f"Least {name.replace('_', ' ')} by method: {'; '.join(known)}."
 
 
 def _hot_spot_table(record: Mapping[str, Any]) -> Table:

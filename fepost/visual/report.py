@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fepost.errors import FepostWarning, InputError
-from fepost.fields import margin
+from fepost.fields import margin, of_method
 from fepost.files import checksum
 from fepost.status import MEANINGS, Status
 from fepost.visual import charts
@@ -128,25 +128,18 @@ def _images(*makers: Callable[[], Chart | None]) -> list[Image]:
 
 def _methods(result: Result) -> Iterator[dict[str, Any]]:
     """Where several were run: the least life and safety factor of each, and its worst node."""
-    methods = list(dict.fromkeys(result.record["options"]["method"]))
-    for method in methods if len(methods) > 1 else ():
-        names = {
-            name: f"{name}_{_suffix(method)}" for name in ("life", "safety_factor", "parameter")
-        }
+    methods = result.record["by_method"]
+    for method, least in methods.items() if len(methods) > 1 else ():
+        names = {name: of_method(name, method) for name in ("life", "safety_factor", "parameter")}
         fields = {name: result[full] for name, full in names.items() if full in result}
-        least = {name: float(np.nanmin(values)) for name, values in fields.items()}
         node_id = result["node_id"][np.nanargmin(margin(fields))]
-        yield {"name": method, "node_id": node_id, "life": None, "safety_factor": None} | least
-
-
-def _suffix(method: str) -> str:
-    return method.replace("-", "_")
+        yield {"name": method, "node_id": node_id} | least
 
 
 def _is_shown(field: str, record: Mapping[str, Any]) -> bool:
     """Whether a spot's list of values has the field: not if the page says it in another way."""
     methods = set(record["options"]["method"])
-    of_a_method = tuple(f"_{_suffix(method)}" for method in methods if len(methods) > 1)
+    of_a_method = tuple(of_method("", method) for method in methods if len(methods) > 1)
     said = ("node_id", "status", "log10_life", "governing_method", "follows_surface")
     return field not in said and not field.endswith(of_a_method)
 

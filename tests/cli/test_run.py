@@ -27,6 +27,16 @@ def test_the_summary_gives_the_hot_spots_and_what_was_written(cli, series):
     assert "Wrote life.vtu" in out
 
 
+def test_the_summary_gives_the_methods_that_do_not_govern(cli, series):
+    run = ("run", series, "-m", "SAE1045")
+    alone = {
+        method: json.loads(cli(*run, "--method", method, "--json")[1])["min_life"]
+        for method in ("fatemi-socie", "swt")
+    }
+    out = cli(*run, "--method", "fatemi-socie", "--method", "swt")[1]
+    assert f"by method: fatemi-socie {alone['fatemi-socie']:,.0f}; swt {alone['swt']:,.0f}." in out
+
+
 def test_a_job_file_equals_the_flags_and_flags_override_it(cli, series, tmp_path):
     (tmp_path / "jobs").mkdir()
     shutil.copy(material_file("SAE1045"), "jobs/steel.toml")
