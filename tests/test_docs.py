@@ -22,11 +22,14 @@ def text_of(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_examples_run(page, samples, tmp_path, monkeypatch, cli):
-    """A TOML block whose first line is `# name.toml` is saved under that name."""
+    """A TOML block whose first line is `# name.toml` is saved under that name.
+
+    The lives that a text block quotes must be those that the page's commands printed.
+    """
     shutil.copytree(samples, tmp_path / "sample_models")
     shutil.copytree(ROOT / "validation/data", tmp_path / "validation/data")
     monkeypatch.chdir(tmp_path)
-    names = {}
+    names, printed = {}, ""
     for skipped, language, code in BLOCK.findall(text_of(page)):
         if skipped:
             continue
@@ -38,8 +41,12 @@ def test_the_examples_run(page, samples, tmp_path, monkeypatch, cli):
                 Path(named[1]).write_text(code, "utf-8")
         elif language == "sh":
             for line in re.findall(r"^fepost .*", code.replace("\\\n", " "), re.M):
-                status, _, errors = cli(*shlex.split(line, comments=True)[1:])
+                status, output, errors = cli(*shlex.split(line, comments=True)[1:])
                 assert status == 0, f"{line}\n{errors}"
+                printed += output
+        elif language == "text":
+            for line in re.findall(r"^Least life.*", code, re.M):
+                assert re.sub(r" at node.*", "", line) in printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
