@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 from fepost.arrays import Floats, Ints
 from fepost.compiled import inlined, kernel, subroutine
 
+ROUNDING = 1e-9
+"""Rounding makes cycles of up to this share of the range out of holds. They are never real."""
+
 
 class Counter(NamedTuple):
     """Room to count one signal after another. Cycle `i` turns at `first[i]`, then `second[i]`."""
@@ -64,8 +67,7 @@ def count_cycles(signal: Floats, gate: float, counter: Counter) -> int:
     # Of equal peaks, the first after the lowest valley: only then does the largest close last.
     while signal[peak] < highest:
         peak = peak + 1 if peak + 1 < len(signal) else 0
-    # Rounding makes tiny cycles out of holds; they are never real.
-    least_range = max(gate, 1e-9) * (highest - lowest)
+    least_range = max(gate, ROUNDING) * (highest - lowest)
 
     turns, levels = counter.turns, counter.levels
     n_turns = _find_turns(signal, peak, turns)

@@ -8,6 +8,7 @@ from fepost.arrays import Floats, Mask
 from fepost.compiled import greater, inlined, kernel, lesser, unmanaged
 from fepost.criteria.curves import Curve, cycle_damage
 from fepost.criteria.modified_curve import ModifiedCurves, curve_at
+from fepost.loading.inner_cycles import take_inner_cycles
 from fepost.loading.rainflow import Counter, count_cycles, new_counter
 
 _KNOTS = 128
@@ -17,9 +18,10 @@ _FIRST_KNOT = 4
 @inlined
 def _knot_value(table: Floats, position: float) -> float:
     """Cubic interpolation in `table`, raised to the eighth power."""
-    k = min(int(position), _KNOTS - 1)
+    k = int(lesser(position, _KNOTS - 1.0))
     t = position - k
-    before, low, high, after = table[k - 1], table[k], table[k + 1], table[k + 2]
+    before, low = table[np.uint64(k - 1)], table[np.uint64(k)]
+    high, after = table[np.uint64(k + 1)], table[np.uint64(k + 2)]
     bend = (before - 2 * low + high) * (2 - t) + (low - 2 * high + after) * (1 + t)
     value = low + t * (high - low) - t * (1 - t) * bend / 6
     return float(((value * value) ** 2) ** 2)
@@ -29,7 +31,7 @@ def _knot_value(table: Floats, position: float) -> float:
 def _miner_sum(
     cycles: Floats, count: int, passes: float, scale: float, curve: Curve, table: Floats
 ) -> float:
-    """The damage of the first `count` rows of (amplitude / scale, passes); the last is the largest.
+    """The damage of the first `count` columns of (amplitude / scale, passes); the last is the largest.
 
     With many cycles the curve is solved at knots only. The eighth root of damage is nearly linear
     in amplitude, so a cubic gives it to about 1e-6.
@@ -37,35 +39,38 @@ def _miner_sum(
     total = 0.0
     if count <= 2 * _KNOTS:
         for k in range(count):
-            total += cycles[k, 1] * cycle_damage(scale * cycles[k, 0], curve)
+            total += cycles[1, k] * cycle_damage(scale * cycles[0, k], curve)
         return total
-    spacing = cycles[count - 1, 0] / _KNOTS
+    spacing = cycles[0, count - 1] / _KNOTS
     for k in range(_FIRST_KNOT - 1, _KNOTS + 2):
         table[k] = math.sqrt(math.sqrt(math.sqrt(cycle_damage(scale * k * spacing, curve))))
-    small_ones_count = passes * table[_FIRST_KNOT] ** 8 > 1e-8 * table[_KNOTS] ** 8
+    small = _FIRST_KNOT * spacing
     for k in range(count):
-        position = cycles[k, 0] / spacing
-        damage = _knot_value(table, max(position, _FIRST_KNOT)) * (position >= _FIRST_KNOT)
-        if small_ones_count and position < _FIRST_KNOT:
-            damage = cycle_damage(scale * cycles[k, 0], curve)
-        total += cycles[k, 1] * damage
+        damage = _knot_value(table, greater(cycles[0, k] / spacing, float(_FIRST_KNOT)))
+        total += cycles[1, k] * damage * (cycles[0, k] >= small)
+    if passes * table[_FIRST_KNOT] ** 8 > 1e-8 * total:
+        for k in range(count):
+            if cycles[0, k] < small:
+                total += cycles[1, k] * cycle_damage(scale * cycles[0, k], curve)
     return total
 
 
 @inlined
 def _list_cycles(
-    signal: Floats, stretches: Floats, gate: float, counter: Counter, cycles: Floats
+    signal: Floats, stretches: Floats, gate: float, counter: Counter, room: Floats, cycles: Floats
 ) -> tuple[int, float]:
-    """Fill rows of (amplitude, passes), and return their number and the sum of their passes."""
+    """Fill columns of (amplitude, passes), and return their number and the sum of their passes."""
     least = gate * (signal.max() - signal.min()) / 2 if gate else 0.0
     count, total = 0, 0.0
     for start, stop, passes in stretches:
         part = signal[np.int64(start) : np.int64(stop)]
-        before = count
-        for k in range(count_cycles(part, 0.0, counter)):
-            amplitude = abs(part[counter.first[k]] - part[counter.second[k]]) / 2
-            cycles[count, 0], cycles[count, 1] = amplitude, passes
-            count += amplitude >= least
+        found, left = take_inner_cycles(part, least, room, cycles[0, count:])
+        before, count, residue = count, count + found, room[:left]
+        for k in range(count_cycles(residue, 0.0, counter)):
+            cycles[0, count] = abs(residue[counter.first[k]] - residue[counter.second[k]]) / 2
+            count += cycles[0, count] >= least
+        for k in range(before, count):
+            cycles[1, np.uint64(k)] = passes
         total += (count - before) * passes
     return count, total
 
@@ -130,19 +135,20 @@ def block_damages(
     room = 1
     for start, stop, _ in stretches:
         room += int(stop - start) // 2 + 1
-    signal, listed, table = np.empty(n_steps), np.empty((room, 2)), np.empty(_KNOTS + 2)
-    counter, count, passes, single = new_counter(n_steps), 0, 0.0, len(channels) == 1
+    signal, listed, table = np.empty(n_steps), np.empty((2, room)), np.empty(_KNOTS + 2)
+    counter, residue = new_counter(n_steps + 1), np.empty(n_steps + 1)
+    count, passes, single = 0, 0.0, len(channels) == 1
     for point in range(n_points):
         if point == 0 or not single:
             if len(channels):
                 _combine(channels, np.ones(1) if single else factors[point], signal)
             else:
                 _resolve(strain[point], factors[point], signal)
-            count, passes = _list_cycles(signal, stretches, gate, counter, listed)
+            count, passes = _list_cycles(signal, stretches, gate, counter, residue, listed)
         scale = abs(factors[point, 0]) if single else 1.0
         if count and scale > 0:
             curve = curve_at(curves, rho[point])
-            largest[point], cycles[point] = scale * listed[count - 1, 0], passes
+            largest[point], cycles[point] = scale * listed[0, count - 1], passes
             damage[point] = cycle_damage(largest[point], curve)
             if passes * damage[point] > negligible:
                 damage[point] = _miner_sum(listed, count, passes, scale, curve, table)
