@@ -73,9 +73,10 @@ def _weighted_sums(
 ) -> Floats:
     n_points = len(starts) - 1
     sums = np.empty((n_points, n_steps, 6))
-    for tile in range(0, n_points, _TILE):
+    size = _TILE if node_stride < step_stride else 1
+    for tile in range(0, n_points, size):
         for step in range(n_steps):
-            for point in range(tile, min(tile + _TILE, n_points)):
+            for point in range(tile, min(tile + size, n_points)):
                 xx = yy = zz = xy = yz = xz = 0.0
                 for entry in range(starts[point], starts[point + 1]):
                     # Unsigned indices spare numba its check for negative ones.

@@ -74,7 +74,9 @@ class Histories:
         strain = None if self.strain is None else gather(self.strain, self.rows, sampling, 1.0)
         if strain is not None and self.physics is not None and self.physics.mending:
             self.physics.mending.apply(stress, strain)
-        return Batch(stress, strain, self.weights, self.variable, self.gate, self.loads, normals)
+        # Channel by channel, since NumPy is slow along the short rows of the other order.
+        loads = None if self.loads is None else np.asfortranarray(self.loads)
+        return Batch(stress, strain, self.weights, self.variable, self.gate, loads, normals)
 
     def sample(self, among: Mask, threads: int | None = None) -> Batch:
         """The most strained nodes that have data, in that order, then a spread of the others."""

@@ -12,9 +12,6 @@ from fepost.arrays import Floats, Ints
 from fepost.compiled import inlined, kernel
 from fepost.errors import InputError
 
-_TILE = 64
-"""Nodes copied together: enough for the processor to see each column as a stream."""
-
 
 @dataclass(frozen=True, eq=False)
 class InPlace:
@@ -53,10 +50,10 @@ class InPlace:
                 )
             mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         words = np.frombuffer(mapped, np.uint32, len(mapped) // 4)
-        values = np.empty((len(nodes), len(self.starts), 6), self.factors.dtype)
+        values = np.empty((len(self.starts), len(nodes), 6), self.factors.dtype)
         starts = np.ascontiguousarray(self.starts // 4, np.int64)
         _copy(words, starts, nodes.astype(np.int64), self.factors, self.undefined, values)
-        return values
+        return values.transpose(1, 0, 2)
 
 
 @dataclass(frozen=True)
@@ -80,20 +77,18 @@ def _swapped(word: np.uint32) -> np.uint32:
 def _copy(
     words: Ints, starts: Ints, nodes: Ints, factors: Floats, undefined: float, values: Floats
 ) -> None:
+    """Fill `values` (step, node, 6). The other order would thrash the cache."""
     wide = values.itemsize == 8
-    for tile in range(0, len(nodes), _TILE):
-        for step in range(len(starts)):
-            for k in range(6):
-                start, factor = starts[step, k], factors[k]
-                for row in range(tile, min(tile + _TILE, len(nodes))):
-                    at = np.uint64(start + (nodes[row] << wide))
-                    first = _swapped(words[at])
-                    if wide:
-                        bits = np.uint64(first) << 32 | np.uint64(
-                            _swapped(words[at + np.uint64(1)])
-                        )
-                        value = np.uint64(bits).view(np.float64)
-                    else:
-                        value = np.float64(np.uint32(first).view(np.float32))
-                    scaled = np.nan if value >= undefined else value * factor
-                    values[np.uint64(row), step, k] = scaled if factor else 0.0
+    for step in range(len(starts)):
+        for k in range(6):
+            start, factor = starts[step, k], factors[k]
+            for row in range(len(nodes)):
+                at = np.uint64(start + (nodes[row] << wide))
+                first = _swapped(words[at])
+                if wide:
+                    bits = np.uint64(first) << 32 | np.uint64(_swapped(words[at + np.uint64(1)]))
+                    value = np.uint64(bits).view(np.float64)
+                else:
+                    value = np.float64(np.uint32(first).view(np.float32))
+                scaled = np.nan if value >= undefined else value * factor
+                values[step, row, k] = scaled if factor else 0.0
