@@ -31,7 +31,7 @@ def _knot_value(table: Floats, position: float) -> float:
 def _miner_sum(
     cycles: Floats, count: int, passes: float, scale: float, curve: Curve, table: Floats
 ) -> float:
-    """The damage of the first `count` columns of (amplitude / scale, passes); the last is the largest.
+    """The damage of the first `count` columns of (amplitude / scale, passes). The largest is last.
 
     With many cycles the curve is solved at knots only. The eighth root of damage is nearly linear
     in amplitude, so a cubic gives it to about 1e-6.
