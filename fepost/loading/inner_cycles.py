@@ -26,7 +26,7 @@ def _reversals(signal: Floats, levels: Floats) -> int:
         count += np.uint64(now_rising != rising)
         rising, previous = now_rising, value
     levels[count] = previous
-    return np.int64(count) + 1
+    return int(np.int64(count)) + 1
 
 
 @inlined
@@ -48,7 +48,7 @@ def _sweep(
     for rest in range(read, np.uint64(n_levels)):
         levels[kept] = levels[rest]
         kept += _ONE
-    return np.int64(kept), np.int64(count)
+    return int(np.int64(kept)), int(np.int64(count))
 
 
 @unmanaged
