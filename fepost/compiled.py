@@ -9,6 +9,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 
+from fepost.fingerprint import fingerprint
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning.
@@ -42,8 +44,13 @@ class _KernelCompiler(Compiler):  # type: ignore[misc]
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiler = numba.njit(cache=True, pipeline_class=_KernelCompiler, **_SETTINGS)
-    return cast(Function, compiler(function))
+    compiled = numba.njit(cache=True, pipeline_class=_KernelCompiler, **_SETTINGS)(function)
+    if not numba.config.DISABLE_JIT:
+        # numba watches the kernel's own file alone, and pip leaves its cache in place. After an
+        # upgrade the kernel would go on running the old version of what it calls.
+        index = compiled._cache._cache_file
+        index._source_stamp = index._source_stamp, fingerprint(function.__module__)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
