@@ -48,6 +48,7 @@ def _miner_sum(
     for k in range(count):
         damage = _knot_value(table, greater(cycles[0, k] / spacing, float(_FIRST_KNOT)))
         total += cycles[1, k] * damage * (cycles[0, k] >= small)
+    # Cycles under the first knot are solved one by one, if together they could matter.
     if passes * table[_FIRST_KNOT] ** 8 > 1e-8 * total:
         for k in range(count):
             if cycles[0, k] < small:
@@ -57,15 +58,15 @@ def _miner_sum(
 
 @inlined
 def _list_cycles(
-    signal: Floats, stretches: Floats, gate: float, counter: Counter, room: Floats, cycles: Floats
+    signal: Floats, stretches: Floats, gate: float, counter: Counter, levels: Floats, cycles: Floats
 ) -> tuple[int, float]:
     """Fill columns of (amplitude, passes), and return their number and the sum of their passes."""
     least = gate * (signal.max() - signal.min()) / 2 if gate else 0.0
     count, total = 0, 0.0
     for start, stop, passes in stretches:
         part = signal[np.int64(start) : np.int64(stop)]
-        found, left = take_inner_cycles(part, least, room, cycles[0, count:])
-        before, count, residue = count, count + found, room[:left]
+        found, left = take_inner_cycles(part, least, levels, cycles[0, count:])
+        before, count, residue = count, count + found, levels[:left]
         for k in range(count_cycles(residue, 0.0, counter)):
             cycles[0, count] = abs(residue[counter.first[k]] - residue[counter.second[k]]) / 2
             count += cycles[0, count] >= least
@@ -136,7 +137,7 @@ def block_damages(
     for start, stop, _ in stretches:
         room += int(stop - start) // 2 + 1
     signal, listed, table = np.empty(n_steps), np.empty((2, room)), np.empty(_KNOTS + 2)
-    counter, residue = new_counter(n_steps + 1), np.empty(n_steps + 1)
+    counter, levels = new_counter(n_steps + 1), np.empty(n_steps + 1)
     count, passes, single = 0, 0.0, len(channels) == 1
     for point in range(n_points):
         if point == 0 or not single:
@@ -144,7 +145,7 @@ def block_damages(
                 _combine(channels, np.ones(1) if single else factors[point], signal)
             else:
                 _resolve(strain[point], factors[point], signal)
-            count, passes = _list_cycles(signal, stretches, gate, counter, residue, listed)
+            count, passes = _list_cycles(signal, stretches, gate, counter, levels, listed)
         scale = abs(factors[point, 0]) if single else 1.0
         if count and scale > 0:
             curve = curve_at(curves, rho[point])
